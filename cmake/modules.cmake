@@ -1,0 +1,40 @@
+# orcvio_module(NAME [LINK target...]) builds the current folder as the library orcvio_NAME, and its *_test.cpp files
+# as the program NAME_test. Tests may also link to the targets after TEST_LINK.
+function(orcvio_module name)
+  cmake_parse_arguments(ARG "" "" "LINK;TEST_LINK" ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  set(tests ${sources})
+  list(FILTER sources EXCLUDE REGEX "_test\\.cpp$")
+  list(FILTER tests INCLUDE REGEX "_test\\.cpp$")
+
+  add_library(orcvio_${name} STATIC ${sources})
+  target_include_directories(orcvio_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+  target_link_libraries(orcvio_${name} PUBLIC Eigen3::Eigen fmt::fmt ${ARG_LINK})
+  if(tests)
+    orcvio_test(${name} SOURCES ${tests} LINK orcvio_${name} ${ARG_TEST_LINK} LABEL unit)
+  endif()
+endfunction()
+
+# orcvio_test(NAME SOURCES file... LINK target... LABEL label) adds the GoogleTest program NAME_test.
+function(orcvio_test name)
+  if(NOT ORCVIO_TESTS)
+    return()
+  endif()
+  cmake_parse_arguments(ARG "" "LABEL" "SOURCES;LINK" ${ARGN})
+  add_executable(${name}_test ${ARG_SOURCES})
+  target_link_libraries(${name}_test PRIVATE ${ARG_LINK} GTest::gtest_main GTest::gmock)
+  target_compile_options(${name}_test PRIVATE -O0)  # Compiling a test takes far longer than running it.
+  include(GoogleTest)
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+    PROPERTIES LABELS ${ARG_LABEL} ENVIRONMENT ORCVIO_DATA=${ORCVIO_DATA})
+endfunction()
+set(ORCVIO_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Real recordings; tests that need them skip without")
+
+# orcvio_embed(TARGET FUNCTION FILE) defines `std::string_view orcvio::FUNCTION()`, which returns the file's bytes.
+# What is embedded is found wherever the program is installed.
+function(orcvio_embed target function file)
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${function}.cpp)
+  configure_file(${PROJECT_SOURCE_DIR}/cmake/embedded.cpp.in ${source} @ONLY)
+  set_source_files_properties(${source} PROPERTIES OBJECT_DEPENDS ${file} SKIP_UNITY_BUILD_INCLUSION ON)
+  target_sources(${target} PRIVATE ${source})
+endfunction()

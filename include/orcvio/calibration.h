@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "orcvio/pose.h"
+
+namespace orcvio {
+
+/// Each model's comment lists its `coefficients`.
+enum class LensModel {
+  kRadialTangential,  ///< k1 k2 p1 p2 k3
+  kEquidistant,       ///< k1 k2 k3 k4 (Kannala-Brandt)
+  kFieldOfView,       ///< w
+  kDoubleSphere,      ///< xi alpha
+  kExtendedUnified,   ///< alpha beta
+  kOmnidirectional,   ///< k1 k2 p1 p2 xi (Mei)
+};
+
+/// The camera's frame has x right, y down and z forward.
+struct Lens {
+  LensModel model = LensModel::kRadialTangential;
+  int width = 0;
+  int height = 0;
+  Eigen::Vector2d focal_length = Eigen::Vector2d::Zero();
+  Eigen::Vector2d principal_point = Eigen::Vector2d::Zero();
+  std::array<double, 5> coefficients = {};
+};
+
+/// Continuous-time densities. The defaults suit a good MEMS unit.
+struct ImuNoise {
+  double gyroscope_noise_density = 1.7e-4;    ///< rad/s/sqrt(Hz)
+  double gyroscope_random_walk = 2e-5;        ///< rad/s^2/sqrt(Hz)
+  double accelerometer_noise_density = 2e-3;  ///< m/s^2/sqrt(Hz)
+  double accelerometer_random_walk = 3e-3;    ///< m/s^3/sqrt(Hz)
+};
+
+struct Calibration {
+  Lens lens;
+  Pose imu_from_camera = Pose::Identity();
+  double time_offset = 0;  ///< Seconds: t_imu = t_camera + time_offset.
+  ImuNoise imu_noise;
+  std::string image_topic;  ///< Empty unless the file names one.
+  std::string imu_topic;
+};
+
+/// Reads a calibration file or a EuRoC folder. `camera` picks one of several. Throws InputError.
+Calibration read_calibration(const std::filesystem::path& path, int camera = 0);
+/// The same for a rig described by several files, such as a camera's and an IMU's.
+Calibration read_calibration(const std::vector<std::filesystem::path>& paths, int camera = 0);
+
+}  // namespace orcvio

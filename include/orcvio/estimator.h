@@ -1,0 +1,68 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "orcvio/calibration.h"
+#include "orcvio/error.h"
+#include "orcvio/estimate.h"
+#include "orcvio/measurements.h"
+#include "orcvio/object.h"
+#include "orcvio/options.h"
+
+namespace orcvio {
+
+struct Statistics {
+  std::map<std::string, std::int64_t> counts;
+  std::map<std::string, double> seconds;  ///< Time spent in each stage.
+};
+
+/// Turns one camera and an IMU into a trajectory and a map of objects.
+/// It works on the calling thread, starts none of its own, and gives the same result for the same calls.
+class Estimator {
+ public:
+  /// Throws InputError if the calibration or an option is unusable.
+  explicit Estimator(const Calibration& calibration, const Options& options = {});
+  ~Estimator();
+  Estimator(Estimator&&) noexcept;
+  Estimator& operator=(Estimator&&) noexcept;
+
+  /// Starts from a known state near the next frame, instead of finding one.
+  void start_from(const InertialState& state);
+
+  /// Samples may run ahead of the frames. Give those up to a frame's instant before that frame.
+  void add_imu(const ImuSample& sample);
+
+  /// Returns the estimate at the frame's instant. Throws InputError if the image does not fit the calibration.
+  Estimate add_frame(const Frame& frame, const std::vector<Detection>& detections = {});
+
+  /// Maps objects along a pose known from elsewhere. Needs no IMU and no image; do not mix it with `add_frame`.
+  Estimate add_posed_frame(const Frame& frame, const Pose& world_from_imu,
+                           const std::vector<Detection>& detections = {});
+
+  /// Ends the open object tracks. Call it after the last frame for the best final map.
+  void finish();
+
+  /// The map so far, objects still in view included.
+  [[nodiscard]] std::vector<Object> objects() const;
+  /// The best estimate so far of the IMU's pose at each frame, in the same frame as `objects()`.
+  [[nodiscard]] std::vector<StampedPose> trajectory() const;
+  /// The calibration, as refined so far.
+  [[nodiscard]] Calibration calibration() const;
+
+  /// The corners and the detections, with their keypoints, of the last frame.
+  [[nodiscard]] const std::vector<Feature>& features() const;
+  [[nodiscard]] const std::vector<Detection>& detections() const;
+
+  /// One text for each kind of trouble so far.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+  [[nodiscard]] Statistics statistics() const;
+
+ private:
+  class Pipeline;
+  std::unique_ptr<Pipeline> pipeline_;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,75 @@
+# The built-in object classes. Lengths are metres, in the object's frame: origin at the centre of its box, x forward,
+# y left, z up. `size` is the mean length, width and height. Keypoints stretch with an instance's size.
+# `symmetry: 2` means that the object looks the same after half a turn about z.
+classes:
+  - name: car
+    labels: [car]
+    size: [3.9, 1.6, 1.5]
+    keypoints:
+      windscreen_top_left: [0.25, 0.57, 0.58]
+      windscreen_top_right: [0.25, -0.57, 0.58]
+      rear_window_top_left: [-1.57, 0.48, 0.58]
+      rear_window_top_right: [-1.57, -0.48, 0.58]
+      headlight_left: [1.99, 0.58, -0.05]
+      headlight_right: [1.99, -0.58, -0.05]
+      boot_left: [-1.96, 0.70, 0.17]
+      boot_right: [-1.96, -0.70, 0.17]
+      front_wheel_left: [1.29, 0.81, -0.42]
+      front_wheel_right: [1.29, -0.81, -0.42]
+      rear_wheel_left: [-1.36, 0.81, -0.42]
+      rear_wheel_right: [-1.36, -0.81, -0.42]
+  - name: door  # With its frame; x points out of the side that is seen.
+    labels: [door]
+    size: [0.2, 1.1, 2.15]
+    symmetry: 2
+    keypoints:
+      front_top_left: [0.1, 0.55, 1.075]
+      front_top_right: [0.1, -0.55, 1.075]
+      front_bottom_left: [0.1, 0.55, -1.075]
+      front_bottom_right: [0.1, -0.55, -1.075]
+  - name: barrier
+    labels: [barrier]
+    size: [2.0, 0.6, 0.9]
+    symmetry: 2
+    keypoints:
+      top_front: [1.0, 0.0, 0.45]
+      top_rear: [-1.0, 0.0, 0.45]
+      foot_front_left: [1.0, 0.3, -0.45]
+      foot_front_right: [1.0, -0.3, -0.45]
+      foot_rear_left: [-1.0, 0.3, -0.45]
+      foot_rear_right: [-1.0, -0.3, -0.45]
+  - name: chair
+    labels: [chair]
+    size: [0.52, 0.48, 0.9]
+    keypoints:
+      back_top_left: [-0.24, 0.22, 0.45]
+      back_top_right: [-0.24, -0.22, 0.45]
+      seat_front_left: [0.24, 0.22, 0.0]
+      seat_front_right: [0.24, -0.22, 0.0]
+      seat_rear_left: [-0.22, 0.22, 0.0]
+      seat_rear_right: [-0.22, -0.22, 0.0]
+      foot_front_left: [0.24, 0.22, -0.45]
+      foot_front_right: [0.24, -0.22, -0.45]
+      foot_rear_left: [-0.24, 0.22, -0.45]
+      foot_rear_right: [-0.24, -0.22, -0.45]
+  - name: monitor  # With its stand; x points out of the screen.
+    labels: [monitor, tv]
+    size: [0.2, 0.56, 0.46]
+    keypoints:
+      screen_top_left: [0.04, 0.28, 0.23]
+      screen_top_right: [0.04, -0.28, 0.23]
+      screen_bottom_left: [0.04, 0.28, -0.11]
+      screen_bottom_right: [0.04, -0.28, -0.11]
+      stand: [0.0, 0.0, -0.23]
+  - name: bicycle
+    labels: [bicycle]
+    size: [1.75, 0.55, 1.05]
+    keypoints:
+      front_hub: [0.535, 0.0, -0.185]
+      rear_hub: [-0.535, 0.0, -0.185]
+      front_contact: [0.535, 0.0, -0.525]
+      rear_contact: [-0.535, 0.0, -0.525]
+      crank: [-0.1, 0.0, -0.24]
+      saddle: [-0.3, 0.0, 0.43]
+      handlebar_left: [0.35, 0.275, 0.51]
+      handlebar_right: [0.35, -0.275, 0.51]

@@ -1,0 +1,1 @@
+orcvio_module(geometry LINK orcvio_support)

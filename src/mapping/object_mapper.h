@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "geometry/pose_constraint.h"
+#include "orcvio/calibration.h"
+#include "orcvio/measurements.h"
+#include "orcvio/object.h"
+#include "orcvio/object_options.h"
+
+namespace orcvio {
+
+/// The detections of one frame and where the camera was.
+struct DetectedView {
+  Timestamp stamp = 0;
+  Pose world_from_camera = Pose::Identity();
+  std::vector<Detection> detections;
+};
+
+/// The factor that turns a trajectory's lengths into metres.
+struct MetricScale {
+  double factor = 1;
+  double relative_sigma = 0;
+};
+
+/// Follows detections from frame to frame, fits objects to them and keeps the map. Every pose here is the camera's.
+class ObjectMapper {
+ public:
+  ObjectMapper(const Lens& lens, const ObjectOptions& options);
+  ~ObjectMapper();
+
+  /// Takes frames in order of time, those without detections too. The image may be empty.
+  void observe(const DetectedView& view, const Image& image);
+
+  /// Replaces the poses of frames observed lately with better ones.
+  void revise(std::span<const StampedPose> poses);
+
+  /// Constraints on the poses in `window`, oldest first, and linearised at them. The oldest is about to leave.
+  /// No sighting, and no object's prior, is ever handed out twice.
+  std::vector<PoseConstraint> take_constraints(std::span<const StampedPose> window);
+
+  /// The scale of views whose z axis is up but whose unit of length is unknown, from the sizes of the objects in them.
+  [[nodiscard]] std::optional<MetricScale> estimate_scale(std::span<const DetectedView> views) const;
+
+  /// Ends every open track, at the end of a run or when the trajectory breaks.
+  void end_tracks();
+
+  [[nodiscard]] std::vector<Object> objects() const;
+  /// The last frame's detections with their keypoints, and the boxes among them of objects that move.
+  [[nodiscard]] const std::vector<Detection>& detections() const;
+  [[nodiscard]] std::vector<Box> moving_boxes() const;
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,1 @@
+orcvio_module(options LINK orcvio_support)

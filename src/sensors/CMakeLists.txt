@@ -1,0 +1,1 @@
+orcvio_module(sensors LINK orcvio_geometry)
