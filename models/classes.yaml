@@ -1,10 +1,12 @@
 # The built-in object classes. Lengths are metres, in the object's frame: origin at the centre of its box, x forward,
 # y left, z up. `size` is the mean length, width and height. Keypoints stretch with an instance's size.
-# `symmetry: 2` means that the object looks the same after half a turn about z.
+# docs/objects.md explains every key.
 classes:
   - name: car
     labels: [car]
     size: [3.9, 1.6, 1.5]
+    size_spread: [0.1, 0.06, 0.08]
+    outline: 1.3
     keypoints:
       windscreen_top_left: [0.25, 0.57, 0.58]
       windscreen_top_right: [0.25, -0.57, 0.58]
@@ -21,6 +23,9 @@ classes:
   - name: door  # With its frame; x points out of the side that is seen.
     labels: [door]
     size: [0.2, 1.1, 2.15]
+    size_spread: [0.2, 0.1, 0.06]
+    outline: 1.0
+    can_move: false
     symmetry: 2
     keypoints:
       front_top_left: [0.1, 0.55, 1.075]
@@ -30,6 +35,9 @@ classes:
   - name: barrier
     labels: [barrier]
     size: [2.0, 0.6, 0.9]
+    size_spread: 0.12
+    outline: 1.1
+    can_move: false
     symmetry: 2
     keypoints:
       top_front: [1.0, 0.0, 0.45]
@@ -41,6 +49,8 @@ classes:
   - name: chair
     labels: [chair]
     size: [0.52, 0.48, 0.9]
+    size_spread: 0.1
+    outline: 1.1
     keypoints:
       back_top_left: [-0.24, 0.22, 0.45]
       back_top_right: [-0.24, -0.22, 0.45]
@@ -55,6 +65,9 @@ classes:
   - name: monitor  # With its stand; x points out of the screen.
     labels: [monitor, tv]
     size: [0.2, 0.56, 0.46]
+    size_spread: [0.2, 0.15, 0.15]
+    outline: 1.2
+    can_move: false
     keypoints:
       screen_top_left: [0.04, 0.28, 0.23]
       screen_top_right: [0.04, -0.28, 0.23]
@@ -64,6 +77,8 @@ classes:
   - name: bicycle
     labels: [bicycle]
     size: [1.75, 0.55, 1.05]
+    size_spread: [0.07, 0.15, 0.07]
+    outline: 1.7
     keypoints:
       front_hub: [0.535, 0.0, -0.185]
       rear_hub: [-0.535, 0.0, -0.185]
