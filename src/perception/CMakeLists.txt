@@ -1,0 +1,5 @@
+find_package(OpenCV 4.6 REQUIRED COMPONENTS core imgproc video dnn)
+orcvio_module(perception LINK orcvio_sensors opencv_core opencv_imgproc opencv_video opencv_dnn)
+if(TARGET orcvio_objects)
+  target_link_libraries(orcvio_perception PUBLIC orcvio_objects)
+endif()
