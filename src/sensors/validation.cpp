@@ -1,0 +1,59 @@
+#include <fmt/core.h>
+
+#include "orcvio/error.h"
+#include "sensors/lens.h"
+
+namespace orcvio {
+namespace {
+
+void require_within(std::string_view name, double value, double least, double most) {
+  if (value >= least && value <= most) return;
+  throw InputError(fmt::format("{} is {}; expected {} to {}", name, value, least, most));
+}
+
+void validate_coefficients(const Lens& lens) {
+  const auto& c = lens.coefficients;
+  for (const double coefficient : c) require_within("a distortion coefficient", coefficient, -1e4, 1e4);
+  if (lens.model == LensModel::kFieldOfView) require_within("the lens's w", c[0], 0, 3.1);
+  if (lens.model == LensModel::kOmnidirectional) require_within("the lens's xi", c[4], 0, 10);
+  if (lens.model == LensModel::kDoubleSphere) {
+    require_within("the lens's xi", c[0], -0.999, 10);
+    require_within("the lens's alpha", c[1], 0, 1);
+  }
+  if (lens.model == LensModel::kExtendedUnified) {
+    require_within("the lens's alpha", c[0], 0, 1);
+    require_within("the lens's beta", c[1], 1e-3, 1e3);
+  }
+}
+
+void validate_lens(const Lens& lens) {
+  require_within("the image's width", lens.width, 16, 16384);
+  require_within("the image's height", lens.height, 16, 16384);
+  for (int axis = 0; axis < 2; ++axis) require_within("the focal length in pixels", lens.focal_length(axis), 10, 1e6);
+  require_within("the principal point's x", lens.principal_point.x(), -lens.width, 2 * lens.width);
+  require_within("the principal point's y", lens.principal_point.y(), -lens.height, 2 * lens.height);
+  validate_coefficients(lens);
+}
+
+void validate_extrinsics(const Pose& imu_from_camera) {
+  const Matrix3 rotation = imu_from_camera.linear();
+  if (!rotation.allFinite() || !(rotation.transpose() * rotation).isIdentity(1e-3) || rotation.determinant() < 0) {
+    throw InputError("the camera's orientation on the IMU is not a rotation matrix");
+  }
+  require_within("the distance in metres from the IMU to the camera", imu_from_camera.translation().norm(), 0, 100);
+}
+
+}  // namespace
+
+void validate(const Calibration& calibration) {
+  validate_lens(calibration.lens);
+  validate_extrinsics(calibration.imu_from_camera);
+  require_within("the time offset in seconds", calibration.time_offset, -4e9, 4e9);
+  const ImuNoise& noise = calibration.imu_noise;
+  require_within("gyroscope_noise_density", noise.gyroscope_noise_density, 1e-12, 1e3);
+  require_within("gyroscope_random_walk", noise.gyroscope_random_walk, 0, 1e3);
+  require_within("accelerometer_noise_density", noise.accelerometer_noise_density, 1e-12, 1e3);
+  require_within("accelerometer_random_walk", noise.accelerometer_random_walk, 0, 1e3);
+}
+
+}  // namespace orcvio
