@@ -1,5 +1,4 @@
 find_package(OpenCV 4.6 REQUIRED COMPONENTS core imgproc video dnn)
-orcvio_module(perception LINK orcvio_sensors opencv_core opencv_imgproc opencv_video opencv_dnn)
-if(TARGET orcvio_objects)
-  target_link_libraries(orcvio_perception PUBLIC orcvio_objects)
-endif()
+find_package(hwy REQUIRED)
+orcvio_module(perception LINK orcvio_sensors orcvio_objects hwy::hwy opencv_core opencv_imgproc opencv_video opencv_dnn)
+set_source_files_properties(dnn/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # It includes itself.

@@ -5,7 +5,8 @@
 #include <opencv2/imgproc.hpp>
 
 #include "orcvio/error.h"
-#include "perception/opencv_support.h"
+#include "perception/dnn/fast_layers.h"
+#include "perception/dnn/opencv_support.h"
 #include "perception/yolox.h"
 
 namespace orcvio {
@@ -13,15 +14,21 @@ namespace {
 
 constexpr float kYoloxPadding = 114;
 constexpr int kProbeSide = 64;
+constexpr double kSameOutput = 0.01;
 
 }  // namespace
 
 class Detector::Network {
  public:
-  explicit Network(const std::filesystem::path& model)
-      : model_(model), net_(parse_network(read_model_file(model), model)) {
+  explicit Network(const std::filesystem::path& model) : model_(model) {
+    const std::string bytes = read_model_file(model);
+    const QuietOpenCv quiet;
+    net_ = parse_network(bytes, model);
     // A small trial shows a wrong model now, not in the middle of a run.
-    detect(cv::Mat::zeros(kProbeSide, kProbeSide, CV_8UC3));
+    cv::Mat probe(kProbeSide, kProbeSide, CV_8UC3);
+    cv::RNG().fill(probe, cv::RNG::UNIFORM, 0, 256);
+    detect(probe);
+    if (const std::optional<OnnxGraph> graph = decode_onnx(bytes)) adopt_if_equal(with_fast_layers(*graph));
   }
 
   std::vector<Detection> detect(const cv::Mat& frame) {
@@ -38,6 +45,18 @@ class Detector::Network {
   }
 
  private:
+  /// Changes to another graph if it gives the same output for the last input.
+  void adopt_if_equal(const OnnxGraph& graph) {
+    try {
+      const std::string bytes = encode_onnx(graph);
+      cv::dnn::Net other = cv::dnn::readNetFromONNX(bytes.data(), bytes.size());
+      other.setInput(input_);
+      if (cv::norm(other.forward(), forward(), cv::NORM_INF) < kSameOutput) net_ = other;
+    } catch (const cv::Exception&) {
+      // The model only resembles the usual export, and runs as it is.
+    }
+  }
+
   void fill_input(const cv::Mat& frame, const YoloxLayout& layout) {
     const cv::Size size(layout.scaled_width, layout.scaled_height);
     cv::resize(frame, scaled_, size, 0, 0, frame.cols > 2 * size.width ? cv::INTER_AREA : cv::INTER_LINEAR);

@@ -1,29 +1,24 @@
-#include "perception/opencv_support.h"
+#include "perception/dnn/opencv_support.h"
 
 #include <fstream>
-#include <mutex>
 #include <opencv2/core/utils/logger.hpp>
 
 #include "orcvio/error.h"
+#include "perception/dnn/onnx_graph.h"
 
 namespace orcvio {
 namespace {
 
 constexpr std::uintmax_t kMaxModelBytes = std::uintmax_t{1} << 30;
 
-/// OpenCV logs the faults of a model that it also throws, and the library must not print.
-class QuietOpenCv {
- public:
-  QuietOpenCv() : level_(cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT)) {}
-  QuietOpenCv(const QuietOpenCv&) = delete;
-  QuietOpenCv& operator=(const QuietOpenCv&) = delete;
-  ~QuietOpenCv() { cv::utils::logging::setLogLevel(level_); }
-
- private:
-  cv::utils::logging::LogLevel level_;
-};
+std::recursive_mutex opencv_settings;  // The log level and the thread count are global.
 
 }  // namespace
+
+QuietOpenCv::QuietOpenCv()
+    : lock_(opencv_settings), level_(cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT)) {}
+
+QuietOpenCv::~QuietOpenCv() { cv::utils::logging::setLogLevel(level_); }
 
 cv::Mat as_mat(const Image& image) {
   return {image.height(), image.width(), CV_8UC(image.channels()), const_cast<std::uint8_t*>(image.data())};
@@ -42,10 +37,9 @@ std::string read_model_file(const std::filesystem::path& file) {
 }
 
 cv::dnn::Net parse_network(std::string_view bytes, const std::filesystem::path& source) {
-  static std::mutex settings;  // The log level and the thread count are global.
-  const std::lock_guard lock(settings);
+  if (!decode_onnx(bytes)) throw InputError(source, "not an ONNX model, or one that is cut short");
   const QuietOpenCv quiet;
-  cv::setNumThreads(0);
+  if (cv::getNumThreads() > 1) cv::setNumThreads(0);
   try {
     cv::dnn::Net net = cv::dnn::readNetFromONNX(bytes.data(), bytes.size());
     if (net.empty()) throw InputError(source, "the model has no layers");

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <mutex>
+#include <opencv2/core/utils/logger.hpp>
 #include <opencv2/dnn.hpp>
 #include <string>
 #include <string_view>
@@ -8,6 +10,19 @@
 #include "orcvio/image.h"
 
 namespace orcvio {
+
+/// Silences OpenCV while a model is tried: it logs the faults that it also throws, and the library must not print.
+class QuietOpenCv {
+ public:
+  QuietOpenCv();
+  QuietOpenCv(const QuietOpenCv&) = delete;
+  QuietOpenCv& operator=(const QuietOpenCv&) = delete;
+  ~QuietOpenCv();
+
+ private:
+  std::lock_guard<std::recursive_mutex> lock_;
+  cv::utils::logging::LogLevel level_;
+};
 
 /// The image's own pixels, which must not be written to.
 cv::Mat as_mat(const Image& image);

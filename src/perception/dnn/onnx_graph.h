@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace orcvio {
+
+struct OnnxNode {
+  std::string operation;
+  std::vector<std::string> inputs;
+  std::vector<std::string> outputs;
+  std::vector<std::uint64_t> kernel_shape = {};  ///< Read from `rest`, and not written back.
+  std::string rest = {};                         ///< Its name and attributes, still encoded.
+};
+
+/// Just enough of an ONNX model to replace its nodes, as OpenCV cannot edit a network that it has read.
+struct OnnxGraph {
+  std::vector<OnnxNode> nodes;  ///< Each after those that it depends on.
+  std::string rest_of_graph;    ///< Weights, inputs and outputs, still encoded.
+  std::string rest_of_model;
+};
+
+/// Nothing if the bytes are not a whole protocol buffer with a graph.
+std::optional<OnnxGraph> decode_onnx(std::string_view bytes);
+
+std::string encode_onnx(const OnnxGraph& graph);
+
+}  // namespace orcvio
