@@ -1,3 +1,3 @@
 find_package(yaml-cpp REQUIRED)
-orcvio_module(objects LINK orcvio_geometry yaml-cpp)
+orcvio_module(objects LINK orcvio_sensors yaml-cpp)
 orcvio_embed(orcvio_objects built_in_classes_yaml ${PROJECT_SOURCE_DIR}/models/classes.yaml)

@@ -115,6 +115,8 @@ class ClassReader {
       result.outline = number(value, key, 1, 2);
     } else if (key == "tilt_degrees") {
       result.tilt = number(value, key, 0.01, 90) * kDegree;
+    } else if (key == "lines_up") {
+      result.lines_up = number(value, key, 0, 0.99);
     } else if (key == "symmetry") {
       if (value.Scalar() != "1" && value.Scalar() != "2") fail(value, "`symmetry` must be 1 or 2");
       result.symmetry = value.as<int>();
@@ -128,7 +130,7 @@ class ClassReader {
       result.keypoint_weight = number(value, key, 0, 100);
     } else {
       fail(value, fmt::format("unknown key `{}`; a class has name, labels, size, size_spread, outline, tilt_degrees, "
-                              "symmetry, can_move, keypoints, keypoint_spread and keypoint_weight",
+                              "lines_up, symmetry, can_move, keypoints, keypoint_spread and keypoint_weight",
                               key));
     }
   }
