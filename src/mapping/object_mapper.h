@@ -7,25 +7,14 @@
 #include <vector>
 
 #include "geometry/pose_constraint.h"
+#include "mapping/detected_view.h"
+#include "mapping/metric_scale.h"
 #include "orcvio/calibration.h"
 #include "orcvio/measurements.h"
 #include "orcvio/object.h"
 #include "orcvio/object_options.h"
 
 namespace orcvio {
-
-/// The detections of one frame and where the camera was.
-struct DetectedView {
-  Timestamp stamp = 0;
-  Pose world_from_camera = Pose::Identity();
-  std::vector<Detection> detections;
-};
-
-/// The factor that turns a trajectory's lengths into metres.
-struct MetricScale {
-  double factor = 1;
-  double relative_sigma = 0;
-};
 
 /// Follows detections from frame to frame, fits objects to them and keeps the map. Every pose here is the camera's.
 class ObjectMapper {

@@ -72,7 +72,8 @@ std::optional<Instance> guess_from_keypoints(const ObjectClass& type, std::span<
   if (count < 3) return std::nullopt;
   // With gravity known, Kabsch's rotation has one angle, and that has a closed form.
   const Matrix3 cross = products - world_sum * class_sum.transpose() / count;
-  Instance instance = mean_instance(type, Vector3::Zero(), std::atan2(cross(1, 0) - cross(0, 1), cross(0, 0) + cross(1, 1)));
+  Instance instance =
+      mean_instance(type, Vector3::Zero(), std::atan2(cross(1, 0) - cross(0, 1), cross(0, 0) + cross(1, 1)));
   instance.world_from_object.translation() = (world_sum - instance.world_from_object.linear() * class_sum) / count;
   return instance;
 }

@@ -38,7 +38,9 @@ Pose pose_at(const Instance& instance, Timestamp stamp) {
   return pose;
 }
 
-double heading_of(const Pose& world_from_object) { return std::atan2(world_from_object(1, 0), world_from_object(0, 0)); }
+double heading_of(const Pose& world_from_object) {
+  return std::atan2(world_from_object(1, 0), world_from_object(0, 0));
+}
 
 Vector3 keypoint_of(const ObjectClass& type, const Instance& instance, int index) {
   return type.keypoints[index].cwiseProduct(instance.size.cwiseQuotient(type.size)) + instance.deformations[index];

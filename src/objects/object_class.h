@@ -19,7 +19,7 @@ struct ObjectClass {
   Vector3 size_spread = Vector3::Constant(0.2);  ///< Standard deviation among instances, as a share of `size`.
   double outline = 1.5;                          ///< The q of its support function: 1 is a cuboid, 2 an ellipsoid.
   double tilt = 2 * kDegree;                     ///< Standard deviation of its lean from upright.
-  double lines_up = 0;  ///< The chance that it stands parallel to the camera's path.
+  double lines_up = 0;                           ///< The chance that it stands parallel to the camera's path.
   int symmetry = 1;                              ///< 2 if it looks the same after half a turn about z.
   bool can_move = true;                          ///< If not, it is never marked as moving.
   std::vector<std::string> keypoint_names;

@@ -17,7 +17,7 @@ struct Term : KeypointResidual {
 /// A problem at one instance.
 struct Linearisation {
   std::vector<Term> terms;  ///< All but the priors of the deformations, which `deformation_sigma` describes.
-  double cost = 0;  ///< The sum of robust squares, priors included.
+  double cost = 0;          ///< The sum of robust squares, priors included.
   /// The weighted share of the sightings' free edges and keypoints that lie far from the instance.
   double outlier_share = 0;
   /// The evidence, as a difference in cost, that the instance's front is not its back. Zero without keypoints.
@@ -26,7 +26,7 @@ struct Linearisation {
 
 /// What is assumed of an instance besides its class.
 struct Assumptions {
-  bool moving = false;                        ///< At constant velocity.
+  bool moving = false;                      ///< At constant velocity.
   std::optional<double> path_heading = {};  ///< The direction in which the camera passes it.
 };
 

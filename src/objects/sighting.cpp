@@ -68,8 +68,7 @@ bool Sighting::truncated() const {
   return std::ranges::any_of(edges, [](const Edge& edge) { return edge.cover == Cover::kImageBorder; });
 }
 
-std::optional<Sighting> make_sighting(const Lens& lens, const Detection& detection, int keypoint_count) {
-  const Box& box = detection.box;
+std::optional<Sighting> make_sighting(const Lens& lens, const Box& box) {
   if (!(box.right - box.left >= 1 && box.bottom - box.top >= 1)) return std::nullopt;
   const auto ray = unproject(lens, Vector2(box.left + box.right, box.top + box.bottom) / 2);
   if (!ray) return std::nullopt;
@@ -83,11 +82,16 @@ std::optional<Sighting> make_sighting(const Lens& lens, const Detection& detecti
   if (sighting.truncated()) {
     for (Edge& edge : sighting.edges) edge.sigma *= kTruncatedInflation;
   }
-  for (const Keypoint& keypoint : detection.keypoints) {
-    if (keypoint.index < 0 || keypoint.index >= keypoint_count) continue;
-    if (const auto keypoint_ray = make_keypoint_ray(lens, keypoint)) sighting.keypoints.push_back(*keypoint_ray);
-  }
   return sighting;
+}
+
+std::vector<KeypointRay> make_keypoint_rays(const Lens& lens, std::span<const Keypoint> keypoints, int count) {
+  std::vector<KeypointRay> rays;
+  for (const Keypoint& keypoint : keypoints) {
+    if (keypoint.index < 0 || keypoint.index >= count) continue;
+    if (const auto ray = make_keypoint_ray(lens, keypoint)) rays.push_back(*ray);
+  }
+  return rays;
 }
 
 void mark_hidden_edges(const Box& box, const Box& nearer, Sighting& sighting) {
@@ -124,7 +128,8 @@ double range_from_height(const Sighting& sighting, const Vector3& size) {
 double view_change(const Sighting& a, const Sighting& b, const Vector3& point) {
   const Vector3 from_a = point - a.world_from_camera.translation();
   const Vector3 from_b = point - b.world_from_camera.translation();
-  return (from_a - from_b).norm() / std::max(std::sqrt(from_a.norm() * from_b.norm()), 1e-9);
+  const double parallax = (from_a - from_b).norm() / std::max(std::sqrt(from_a.norm() * from_b.norm()), 1e-9);
+  return std::max(parallax, (a.world_ray() - b.world_ray()).norm());
 }
 
 }  // namespace orcvio

@@ -48,8 +48,11 @@ struct Sighting {
   [[nodiscard]] Vector3 world_ray() const { return world_from_camera.linear() * ray; }
 };
 
-/// Nothing if the box is empty or lies where the lens has no rays. Keypoints that cannot be used are left out.
-std::optional<Sighting> make_sighting(const Lens& lens, const Detection& detection, int keypoint_count);
+/// Nothing if the box is empty or lies where the lens has no rays.
+std::optional<Sighting> make_sighting(const Lens& lens, const Box& box);
+
+/// Leaves out keypoints that have no ray, no valid covariance, or no place among the class's `count`.
+std::vector<KeypointRay> make_keypoint_rays(const Lens& lens, std::span<const Keypoint> keypoints, int count);
 
 /// Marks the sides of `box` that lie mostly behind `nearer`.
 void mark_hidden_edges(const Box& box, const Box& nearer, Sighting& sighting);
@@ -57,7 +60,7 @@ void mark_hidden_edges(const Box& box, const Box& nearer, Sighting& sighting);
 /// The distance at which an upright object of this size fills the box from top to bottom.
 double range_from_height(const Sighting& sighting, const Vector3& size);
 
-/// How unlike two views of a point are: the distance between the cameras over their mean distance from it.
+/// How unlike two views of an object at `point` are: the baseline over the range, or the angle between the rays.
 double view_change(const Sighting& a, const Sighting& b, const Vector3& point);
 
 }  // namespace orcvio

@@ -20,7 +20,8 @@ struct ClassifiedBox {
 /// SORT, with the camera's motion taken out: its Kalman filters model only how boxes drift besides.
 class BoxTracker {
  public:
-  /// Where a track's box, as it was at the last frame, is now if its object kept still; nothing if it has left the view.
+  /// Where a track's box, as it was at the last frame, is now if its object kept still; nothing if it has left the
+  /// view.
   using CameraMotion = std::function<std::optional<Box>(std::int64_t track, const ClassifiedBox& box)>;
 
   /// Takes frames in order, and returns the track of each box. Ids count up and never return.

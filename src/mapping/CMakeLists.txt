@@ -1,0 +1,1 @@
+orcvio_module(mapping LINK orcvio_objects orcvio_perception)

@@ -1,0 +1,37 @@
+#include "mapping/filter_update.h"
+
+#include <algorithm>
+
+#include "objects/constraint.h"
+
+namespace orcvio {
+namespace {
+
+/// In baselines over range.
+constexpr double kAmpleParallax = 0.7;
+constexpr double kLeastParallax = 0.15;
+/// More would cost the filter time and tell it little.
+constexpr std::size_t kMostConstraintViews = 10;
+
+}  // namespace
+
+std::optional<PoseConstraint> spend_track(ObjectTrack& track, std::span<const StampedPose> window) {
+  if (track.spent || window.size() < 3 || !track.trusted()) return std::nullopt;
+  std::vector<Sighting> sightings;
+  std::ranges::copy_if(track.sightings(), std::back_inserter(sightings), [&](const Sighting& sighting) {
+    return sighting.stamp >= window.front().stamp && sighting.stamp <= window.back().stamp && !sighting.truncated();
+  });
+  if (sightings.size() < 3) return std::nullopt;
+  const Vector3 centre = track.still_instance().world_from_object.translation();
+  const double parallax = view_change(sightings.front(), sightings.back(), centre);
+  const bool fading = sightings.back().stamp < window[window.size() - 3].stamp;
+  if (parallax < (fading ? kLeastParallax : kAmpleParallax)) return std::nullopt;
+
+  while (sightings.size() > kMostConstraintViews) drop_least_telling(sightings, centre);
+  const ObjectProblem problem(track.type(), sightings, centre);
+  const Fit fit = refine_object(problem, track.still_instance(), 8);
+  track.spent = true;
+  return make_constraint(problem, fit.instance, window);
+}
+
+}  // namespace orcvio

@@ -1,0 +1,137 @@
+#include "mapping/metric_scale.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "mapping/association.h"
+#include "mapping/object_track.h"
+#include "objects/constraint.h"
+#include "objects/first_guess.h"
+#include "support/statistics.h"
+
+namespace orcvio {
+namespace {
+
+/// What no number of objects averages away: the local mean size, and the detector's habits.
+constexpr double kSharedScaleSigma = 0.04;
+constexpr double kWeakestVoteSigma = 0.3;
+constexpr double kAgreementSigmas = 2.5;
+
+struct FollowedObject {
+  int type = 0;
+  std::vector<Sighting> sightings;
+};
+
+std::vector<FollowedObject> follow_objects(const Lens& lens, std::span<const ObjectClass> classes,
+                                           std::span<const DetectedView> views, double factor) {
+  Associator associator(lens, classes);
+  std::map<std::int64_t, FollowedObject> tracks;
+  for (DetectedView view : views) {
+    view.world_from_camera.translation() *= factor;
+    for (Match& match : associator.match(view, [](std::int64_t) { return std::nullopt; })) {
+      tracks[match.track].type = match.type;
+      tracks[match.track].sightings.push_back(std::move(match.sighting));
+    }
+  }
+  std::vector<FollowedObject> objects;
+  for (auto& [id, object] : tracks) {
+    if (object.sightings.size() >= 4) objects.push_back(std::move(object));
+  }
+  return objects;
+}
+
+/// Each box's height gives the object's offset from the camera in metres, which changes as fast as the camera moves.
+std::optional<double> rough_factor(const ObjectClass& type, std::span<const Sighting> sightings,
+                                   std::span<const StampedPose> path) {
+  std::vector<std::pair<Vector3, Vector3>> places;  // The camera's position, and the offset.
+  for (const Sighting& sighting : sightings) {
+    if (sighting.truncated()) continue;
+    places.emplace_back(path[bracket_stamp(path, sighting.stamp).before].pose.translation(),
+                        range_from_height(sighting, type.size) * sighting.world_ray());
+  }
+  std::vector<double> factors;
+  const std::size_t half = places.size() / 2;
+  for (std::size_t i = 0; half > 1 && i + half < places.size(); ++i) {
+    const Vector3 travel = places[i + half].first - places[i].first;
+    const Vector3 approach = places[i].second - places[i + half].second;
+    const bool clear = approach.dot(travel) > 0.05 * places[i].second.norm() * travel.norm();
+    if (clear) factors.push_back(approach.dot(travel) / travel.squaredNorm());
+  }
+  if (factors.empty() || factors.size() < half / 2) return std::nullopt;
+  return median(factors);
+}
+
+/// The scale at which one object looks most like its class, by Gauss-Newton from the scale of its sightings.
+std::optional<ScaleEvidence> scale_vote(const ObjectClass& type, std::vector<Sighting> sightings) {
+  const Vector3 centre = position_from_height(type, sightings);
+  while (sightings.size() > kMostSightings) drop_least_telling(sightings, centre);
+  Fit fit = search_object(ObjectProblem(type, sightings, centre));
+  ScaleEvidence vote;
+  for (int iteration = 0; iteration < 4; ++iteration) {
+    const ObjectProblem problem(type, sightings, fit.instance.world_from_object.translation());
+    fit = refine_object(problem, fit.instance, 5);
+    std::vector<StampedPose> path;
+    path.reserve(sightings.size());
+    for (const Sighting& sighting : sightings) path.push_back({sighting.stamp, sighting.world_from_camera});
+    const ScaleEvidence step = scale_evidence(make_constraint(problem, fit.instance, path), path);
+    if (step.information < 1 / square(kWeakestVoteSigma)) return std::nullopt;
+    const double factor = std::exp(std::clamp(step.log_factor, -0.5, 0.5));
+    for (Sighting& sighting : sightings) sighting.world_from_camera.translation() *= factor;
+    fit.instance.world_from_object.translation() *= factor;
+    fit.instance.size *= factor;
+    vote = {vote.log_factor + std::log(factor), step.information};
+  }
+  if (fit.outlier_share > 0.15) return std::nullopt;
+  return vote;
+}
+
+/// The weighted mean of the largest group of votes that agree, if that is a clear majority.
+std::optional<MetricScale> count_votes(std::span<const ScaleEvidence> votes, int least_votes) {
+  std::vector<ScaleEvidence> best;
+  const auto weight = [](std::span<const ScaleEvidence> group) {
+    double sum = 0;
+    for (const ScaleEvidence& vote : group) sum += vote.information;
+    return sum;
+  };
+  for (const ScaleEvidence& leader : votes) {
+    std::vector<ScaleEvidence> group;
+    std::ranges::copy_if(votes, std::back_inserter(group), [&](const ScaleEvidence& vote) {
+      return square(vote.log_factor - leader.log_factor) * vote.information < square(kAgreementSigmas);
+    });
+    if (weight(group) > weight(best)) best = std::move(group);
+  }
+  const double information = weight(best);
+  if (std::ssize(best) < least_votes || information < 0.65 * weight(votes)) return std::nullopt;
+  double mean = 0;
+  for (const ScaleEvidence& vote : best) mean += vote.information * vote.log_factor / information;
+  double scatter = 0;
+  for (const ScaleEvidence& vote : best) scatter += vote.information * square(vote.log_factor - mean);
+  const double inflation = std::max(1.0, scatter / std::max<double>(1, std::ssize(best) - 1));
+  return MetricScale{std::exp(mean), std::sqrt(inflation / information + square(kSharedScaleSigma))};
+}
+
+}  // namespace
+
+std::optional<MetricScale> scale_from_objects(const Lens& lens, std::span<const ObjectClass> classes,
+                                              std::span<const DetectedView> views) {
+  std::vector<StampedPose> path;
+  for (const DetectedView& view : views) path.push_back({view.stamp, view.world_from_camera});
+  // Without a scale, boxes can be followed through the camera's turning only; that is enough for a first guess.
+  std::vector<double> guesses;
+  for (const FollowedObject& object : follow_objects(lens, classes, views, 0)) {
+    if (const auto factor = rough_factor(classes[object.type], object.sightings, path)) guesses.push_back(*factor);
+  }
+  if (guesses.empty()) return std::nullopt;
+  const double guess = median(guesses);
+
+  std::vector<ScaleEvidence> votes;
+  for (FollowedObject& object : follow_objects(lens, classes, views, guess)) {
+    if (const auto vote = scale_vote(classes[object.type], std::move(object.sightings))) votes.push_back(*vote);
+  }
+  std::optional<MetricScale> scale = count_votes(votes, 2);
+  if (scale) scale->factor *= guess;
+  return scale;
+}
+
+}  // namespace orcvio

@@ -1,0 +1,186 @@
+#include "mapping/object_mapper.h"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "mapping/association.h"
+#include "mapping/filter_update.h"
+#include "mapping/object_map.h"
+#include "mapping/object_track.h"
+#include "mapping/recent_poses.h"
+#include "perception/appearance.h"
+#include "perception/keypoint_tracker.h"
+#include "support/time.h"
+
+namespace orcvio {
+namespace {
+
+/// How long a lost track keeps its sightings, in case it is found again.
+constexpr double kDormantSeconds = 5;
+/// How long a moving object's last box stands in for frames that the detector skips.
+constexpr double kMovingBoxSeconds = 0.25;
+constexpr int kAppearanceInterval = 4;
+
+std::vector<ObjectClass> classes_for(const ObjectOptions& options) {
+  std::vector<ObjectClass> classes = load_classes(options.classes);
+  for (ObjectClass& type : classes) {
+    if (!options.keypoints) type.keypoint_weight = 0;
+  }
+  return classes;
+}
+
+}  // namespace
+
+struct ObjectMapper::Parts {
+  struct OpenTrack {
+    ObjectTrack track;
+    Box last_box;
+  };
+
+  Parts(const Lens& camera, const ObjectOptions& options)
+      : lens(camera), classes(classes_for(options)), keypoint_tracker(options.keypoint_model) {}
+
+  void find_keypoints(const Image& image, std::vector<Match>& matches);
+  void extend_track(Match match, const Image& image);
+  void close_tracks(bool all);
+
+  Lens lens;
+  std::vector<ObjectClass> classes;
+  Associator associator{lens, classes};
+  KeypointTracker keypoint_tracker;
+  std::map<std::int64_t, OpenTrack> tracks;  ///< By box track; those that it has lost are dormant.
+  RecentPoses recent_poses;
+  ObjectMap map;
+  Timestamp stamp = 0;
+  std::vector<Detection> detections;
+  std::map<std::string, int> unknown_labels;
+};
+
+void ObjectMapper::Parts::find_keypoints(const Image& image, std::vector<Match>& matches) {
+  std::vector<TrackedBox> boxes;
+  for (const Match& match : matches) {
+    const ObjectClass& type = classes[match.type];
+    if (type.keypoint_weight == 0 || type.keypoints.empty() || !detections[match.detection].keypoints.empty()) continue;
+    boxes.push_back(
+        {match.track, type.name, static_cast<int>(type.keypoints.size()), type.symmetry, &detections[match.detection]});
+  }
+  if (!boxes.empty()) keypoint_tracker.track(image, boxes);
+  for (Match& match : matches) {
+    const ObjectClass& type = classes[match.type];
+    if (type.keypoint_weight == 0) continue;
+    match.sighting.keypoints =
+        make_keypoint_rays(lens, detections[match.detection].keypoints, static_cast<int>(type.keypoints.size()));
+  }
+}
+
+void ObjectMapper::Parts::extend_track(Match match, const Image& image) {
+  const Detection& detection = detections[match.detection];
+  auto& [track, last_box] =
+      tracks.try_emplace(match.track, OpenTrack{{match.track, classes[match.type]}, {}}).first->second;
+  last_box = detection.box;
+  if (track.observations() % kAppearanceInterval == 0) track.add_appearance(describe_appearance(image, detection.box));
+  track.add(std::move(match.sighting), detection.score);
+  if (!track.just_searched()) return;
+  for (auto earlier = tracks.begin(); earlier->first != match.track;) {
+    const bool joined = !associator.follows(earlier->first) && track.absorb(earlier->second.track);
+    earlier = joined ? tracks.erase(earlier) : std::next(earlier);
+  }
+}
+
+void ObjectMapper::Parts::close_tracks(bool all) {
+  for (auto entry = tracks.begin(); entry != tracks.end();) {
+    ObjectTrack& track = entry->second.track;
+    if (!all && (to_seconds(stamp - track.last_seen()) < kDormantSeconds || associator.follows(entry->first))) {
+      ++entry;
+      continue;
+    }
+    track.settle();
+    if (track.confirmed()) map.insert(track.object());
+    entry = tracks.erase(entry);
+  }
+}
+
+ObjectMapper::ObjectMapper(const Lens& lens, const ObjectOptions& options)
+    : parts_(std::make_unique<Parts>(lens, options)) {}
+
+ObjectMapper::~ObjectMapper() = default;
+
+void ObjectMapper::observe(const DetectedView& view, const Image& image) {
+  Parts& parts = *parts_;
+  parts.detections = view.detections;
+  if (view.detections.empty() && parts.tracks.empty()) return;
+  for (const Detection& detection : view.detections) {
+    if (!find_class(parts.classes, detection.label)) ++parts.unknown_labels[detection.label];
+  }
+  std::vector<Match> matches = parts.associator.match(view, [&](std::int64_t id) {
+    const auto entry = parts.tracks.find(id);
+    return entry == parts.tracks.end() ? std::nullopt : entry->second.track.position(parts.stamp);
+  });
+  parts.stamp = view.stamp;
+  parts.recent_poses.add({view.stamp, view.world_from_camera});
+  parts.find_keypoints(image, matches);
+  for (Match& match : matches) parts.extend_track(std::move(match), image);
+  parts.close_tracks(false);
+}
+
+void ObjectMapper::revise(std::span<const StampedPose> poses) {
+  if (parts_->tracks.empty()) return;
+  const PoseCorrections corrections = parts_->recent_poses.revise(poses);
+  if (corrections.empty()) return;
+  parts_->associator.correct_last_pose(corrections.at(parts_->stamp));
+  for (auto& [id, open] : parts_->tracks) {
+    // A track that has left the window has settled, as have the poses that saw it.
+    if (open.track.last_seen() < poses.front().stamp) continue;
+    open.track.correct_poses([&](Timestamp stamp) { return corrections.at(stamp); });
+  }
+}
+
+std::vector<PoseConstraint> ObjectMapper::take_constraints(std::span<const StampedPose> window) {
+  revise(window);
+  std::vector<PoseConstraint> constraints;
+  for (auto& [id, open] : parts_->tracks) {
+    if (auto constraint = spend_track(open.track, window)) constraints.push_back(std::move(*constraint));
+  }
+  return constraints;
+}
+
+std::optional<MetricScale> ObjectMapper::estimate_scale(std::span<const DetectedView> views) const {
+  return scale_from_objects(parts_->lens, parts_->classes, views);
+}
+
+void ObjectMapper::end_tracks() {
+  parts_->close_tracks(true);
+  parts_->associator.clear();
+  parts_->recent_poses.clear();
+}
+
+std::vector<Object> ObjectMapper::objects() const {
+  ObjectMap map = parts_->map;
+  for (const auto& [id, open] : parts_->tracks) {
+    if (open.track.confirmed()) map.insert(open.track.object());
+  }
+  return map.objects();
+}
+
+const std::vector<Detection>& ObjectMapper::detections() const { return parts_->detections; }
+
+std::vector<Box> ObjectMapper::moving_boxes() const {
+  std::vector<Box> boxes;
+  for (const auto& [id, open] : parts_->tracks) {
+    const bool fresh = to_seconds(parts_->stamp - open.track.last_seen()) < kMovingBoxSeconds;
+    if (fresh && open.track.moving()) boxes.push_back(open.last_box);
+  }
+  return boxes;
+}
+
+std::vector<std::string> ObjectMapper::warnings() const {
+  if (parts_->unknown_labels.empty()) return {};
+  std::string list;
+  for (const auto& [label, count] : parts_->unknown_labels) {
+    list += fmt::format("{}{} ({})", list.empty() ? "" : ", ", label, count);
+  }
+  return {"detections whose label has no class were not mapped: " + list + "; the option objects.classes adds classes"};
+}
+
+}  // namespace orcvio
