@@ -1,0 +1,6 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(IO_CODECS REQUIRED IMPORTED_TARGET libpng libturbojpeg)
+find_package(yaml-cpp REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+orcvio_module(io LINK orcvio_sensors orcvio_options PkgConfig::IO_CODECS yaml-cpp nlohmann_json::nlohmann_json)

@@ -1,0 +1,107 @@
+#include "io/calibration/calibration_writer.h"
+
+#include <fmt/core.h>
+
+#include "io/files.h"
+#include "io/text/fields.h"
+#include "io/text/yaml.h"
+
+namespace orcvio {
+namespace {
+
+/// The shortest exact text, with the point that YAML 1.1 readers need to see a number in "1e-05".
+std::string yaml_number(double value) {
+  std::string text = fmt::format("{}", value);
+  if (text.find('.') == std::string::npos) text.insert(std::min(text.find('e'), text.size()), ".0");
+  return text;
+}
+
+std::string yaml_list(const std::vector<double>& values) {
+  std::vector<std::string> texts(values.size());
+  std::transform(values.begin(), values.end(), texts.begin(), yaml_number);
+  return "[" + join(texts) + "]";
+}
+
+std::vector<double> transform_rows(const Pose& pose, int first, int count) {
+  const Eigen::Matrix4d by_rows = pose.matrix().transpose();
+  return {by_rows.data() + 4 * first, by_rows.data() + 4 * (first + count)};
+}
+
+/// How Kalibr names and orders a lens's parameters.
+struct KalibrLens {
+  const char* camera_model;
+  std::vector<double> leading_intrinsics;
+  const char* distortion_model;
+  std::vector<double> distortion;
+};
+
+KalibrLens to_kalibr(const Lens& lens) {
+  const auto& c = lens.coefficients;
+  switch (lens.model) {
+    case LensModel::kEquidistant:
+      return {"pinhole", {}, "equidistant", {c[0], c[1], c[2], c[3]}};
+    case LensModel::kFieldOfView:
+      return {"pinhole", {}, "fov", {c[0]}};
+    case LensModel::kDoubleSphere:
+      return {"ds", {c[0], c[1]}, "none", {}};
+    case LensModel::kExtendedUnified:
+      return {"eucm", {c[0], c[1]}, "none", {}};
+    case LensModel::kOmnidirectional:
+      return {"omni", {c[4]}, "radtan", {c[0], c[1], c[2], c[3]}};
+    case LensModel::kRadialTangential:
+      break;
+  }
+  return {"pinhole", {}, "radtan", std::vector<double>(c.begin(), c.end() - (c[4] == 0 ? 1 : 0))};
+}
+
+std::vector<std::string> camera_lines(const Calibration& calibration, bool euroc) {
+  const Lens& lens = calibration.lens;
+  const KalibrLens kalibr = to_kalibr(lens);
+  std::vector<double> intrinsics = kalibr.leading_intrinsics;
+  intrinsics.insert(intrinsics.end(), lens.focal_length.begin(), lens.focal_length.end());
+  intrinsics.insert(intrinsics.end(), lens.principal_point.begin(), lens.principal_point.end());
+  const std::string distortion = kalibr.distortion_model;
+  return {fmt::format("resolution: [{}, {}]", lens.width, lens.height),
+          fmt::format("camera_model: {}", kalibr.camera_model),
+          "intrinsics: " + yaml_list(intrinsics),
+          "distortion_model: " + (euroc && distortion == "radtan" ? "radial-tangential" : distortion),
+          (euroc ? "distortion_coefficients: " : "distortion_coeffs: ") + yaml_list(kalibr.distortion),
+          "timeshift_cam_imu: " + yaml_number(calibration.time_offset)};
+}
+
+std::vector<std::string> noise_lines(const ImuNoise& noise) {
+  return {"gyroscope_noise_density: " + yaml_number(noise.gyroscope_noise_density),
+          "gyroscope_random_walk: " + yaml_number(noise.gyroscope_random_walk),
+          "accelerometer_noise_density: " + yaml_number(noise.accelerometer_noise_density),
+          "accelerometer_random_walk: " + yaml_number(noise.accelerometer_random_walk)};
+}
+
+std::string sensor_yaml(const char* type, const Pose& body_from_sensor, double rate,
+                        const std::vector<std::string>& lines) {
+  return fmt::format("sensor_type: {}\nT_BS:\n  cols: 4\n  rows: 4\n  data: {}\nrate_hz: {}\n{}\n", type,
+                     yaml_list(transform_rows(body_from_sensor, 0, 4)), rate, join(lines, "\n"));
+}
+
+}  // namespace
+
+std::string calibration_text(const Calibration& calibration) {
+  std::vector<std::string> camera = camera_lines(calibration, false);
+  camera.emplace_back("T_cam_imu:");
+  for (int row = 0; row < 4; ++row) {
+    camera.push_back("  - " + yaml_list(transform_rows(calibration.imu_from_camera.inverse(), row, 1)));
+  }
+  std::vector<std::string> imu = noise_lines(calibration.imu_noise);
+  if (!calibration.image_topic.empty()) camera.push_back("rostopic: " + yaml_string(calibration.image_topic));
+  if (!calibration.imu_topic.empty()) imu.push_back("rostopic: " + yaml_string(calibration.imu_topic));
+  return fmt::format("cam0:\n  {}\nimu0:\n  {}\n", join(camera, "\n  "), join(imu, "\n  "));
+}
+
+void write_euroc_calibration(const std::filesystem::path& folder, const Calibration& calibration, double camera_rate,
+                             double imu_rate) {
+  write_file(folder / "mav0/cam0/sensor.yaml",
+             sensor_yaml("camera", calibration.imu_from_camera, camera_rate, camera_lines(calibration, true)));
+  write_file(folder / "mav0/imu0/sensor.yaml",
+             sensor_yaml("imu", Pose::Identity(), imu_rate, noise_lines(calibration.imu_noise)));
+}
+
+}  // namespace orcvio

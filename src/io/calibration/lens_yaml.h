@@ -1,0 +1,14 @@
+#pragma once
+
+#include "io/text/yaml.h"
+#include "orcvio/calibration.h"
+
+namespace orcvio {
+
+/// From `camera_model`, `intrinsics`, `distortion_model`, the coefficients and `resolution`: Kalibr and EuRoC.
+Lens read_kalibr_lens(const Yaml& camera);
+
+/// From `model_type` and its parameters: VINS-Mono and VINS-Fusion.
+Lens read_vins_lens(const Yaml& camera);
+
+}  // namespace orcvio

@@ -1,0 +1,23 @@
+#pragma once
+
+// What the readers refuse to exceed, so that a damaged file cannot exhaust memory or time. docs/formats.md lists them.
+
+#include <cstddef>
+
+namespace orcvio::limits {
+
+constexpr std::size_t kMebibyte = std::size_t{1} << 20;
+
+constexpr std::size_t kImageSide = 16384;
+constexpr std::size_t kImagePixels = 64 * kMebibyte;
+constexpr std::size_t kRecordBytes = 256 * kMebibyte;  ///< An image file, a message, or a chunk once decompressed.
+constexpr std::size_t kLineBytes = kMebibyte;
+constexpr std::size_t kYamlBytes = kMebibyte;
+constexpr std::size_t kDocumentBytes = 512 * kMebibyte;  ///< JSON and XML.
+constexpr int kNesting = 64;
+constexpr std::size_t kDetectionsPerFrame = 1000;
+constexpr std::size_t kFeaturesPerFrame = 10000;
+constexpr std::size_t kImuSamplesPerFrame = 100000;
+constexpr std::size_t kTopics = 10000;
+
+}  // namespace orcvio::limits

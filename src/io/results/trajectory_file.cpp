@@ -1,0 +1,146 @@
+#include "io/results/trajectory_file.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "geometry/lie.h"
+#include "io/text/fields.h"
+#include "io/text/table.h"
+#include "orcvio/error.h"
+#include "support/time.h"
+
+namespace orcvio {
+namespace {
+
+/// Stamps rounded to microseconds may fall just short of a frame's.
+constexpr Timestamp kSpanTolerance = 1'000'000;
+
+/// Where a row's values are: TUM puts the quaternion's w last, and EuRoC first.
+struct PoseColumns {
+  int w;
+  int xyz;
+};
+constexpr PoseColumns kTumColumns{7, 4};
+constexpr PoseColumns kEurocColumns{4, 5};
+
+TableFormat pose_format(PoseColumns order) {
+  TableFormat format{{stamp_column()}, 5e-4, 9};
+  for (const char axis : {'x', 'y', 'z'}) {
+    format.columns.push_back({{axis}, fmt::format("t{0} p{0} p_RS_R_{0} pos_{0} position_{0}", axis)});
+  }
+  for (const char axis : std::string_view(order.w == kTumColumns.w ? "xyzw" : "wxyz")) {
+    format.columns.push_back({{'q', axis}, fmt::format("q_RS_{0} quat_{0} orientation_{0}", axis)});
+  }
+  return format;
+}
+
+StampedPose read_pose_row(const Table& table, PoseColumns order) {
+  const Timestamp stamp = table.stamp();
+  const Vector3 position = table.vector(1);
+  Eigen::Quaterniond rotation;
+  rotation.vec() = table.vector(order.xyz);
+  rotation.w() = table.number(order.w);
+  if (std::abs(rotation.norm() - 1) > 0.02) {
+    table.fail(fmt::format("the quaternion's length is {:.3g}; expected 1", rotation.norm()));
+  }
+  return {stamp, make_pose(rotation.normalized().toRotationMatrix(), position)};
+}
+
+std::string pose_line(const StampedPose& row, TrajectoryFormat format) {
+  const Vector3 p = row.pose.translation();
+  Eigen::Quaterniond q(row.pose.linear());
+  if (q.w() < 0) q.coeffs() *= -1;
+  if (format == TrajectoryFormat::kTum) {
+    return fmt::format("{} {:.6f} {:.6f} {:.6f} {:.9f} {:.9f} {:.9f} {:.9f}\n", format_seconds(row.stamp), p.x(), p.y(),
+                       p.z(), q.x(), q.y(), q.z(), q.w());
+  }
+  if (format == TrajectoryFormat::kEuroc) {
+    return fmt::format("{},{:.6f},{:.6f},{:.6f},{:.9f},{:.9f},{:.9f},{:.9f}\n", row.stamp, p.x(), p.y(), p.z(), q.w(),
+                       q.x(), q.y(), q.z());
+  }
+  std::string line;
+  for (int i = 0; i < 12; ++i) line += fmt::format("{:.9e}{}", row.pose.matrix()(i / 4, i % 4), i < 11 ? ' ' : '\n');
+  return line;
+}
+
+}  // namespace
+
+std::vector<StampedPose> read_trajectory(const std::filesystem::path& path) {
+  std::vector<StampedPose> poses;
+  for (Table table(path, pose_format(kTumColumns)); table.next();) {
+    const StampedPose row = read_pose_row(table, kTumColumns);
+    if (!poses.empty() && row.stamp < poses.back().stamp) table.fail("the stamp is earlier than the row before");
+    if (poses.empty() || row.stamp > poses.back().stamp) poses.push_back(row);
+  }
+  return poses;
+}
+
+std::string trajectory_text(const std::vector<StampedPose>& poses, TrajectoryFormat format) {
+  std::string text;
+  if (format == TrajectoryFormat::kEuroc) {
+    text = "#timestamp [ns],p_RS_R_x [m],p_RS_R_y [m],p_RS_R_z [m],q_RS_w [],q_RS_x [],q_RS_y [],q_RS_z []\n";
+  }
+  for (const StampedPose& row : poses) text += pose_line(row, format);
+  return text;
+}
+
+void write_trajectory(const std::filesystem::path& path, const std::vector<StampedPose>& poses,
+                      TrajectoryFormat format) {
+  write_file(path, trajectory_text(poses, format));
+}
+
+std::optional<Pose> pose_at(const std::vector<StampedPose>& poses, Timestamp stamp) {
+  if (poses.empty() || stamp < poses.front().stamp - kSpanTolerance || stamp > poses.back().stamp + kSpanTolerance) {
+    return std::nullopt;
+  }
+  const auto after =
+      std::partition_point(poses.begin(), poses.end(), [&](const auto& row) { return row.stamp < stamp; });
+  if (after == poses.end()) return poses.back().pose;
+  if (after == poses.begin() || after->stamp == stamp) return after->pose;
+  const StampedPose& before = *(after - 1);
+  return interpolate(before.pose, after->pose,
+                     to_seconds(stamp - before.stamp) / to_seconds(after->stamp - before.stamp));
+}
+
+InertialState read_state_at(const std::filesystem::path& path, Timestamp stamp) {
+  TableFormat format = pose_format(kEurocColumns);
+  format.time_power = 0;
+  for (const auto& [name, alias] : {std::pair{"v_", "v_RS_R_"}, {"bw_", "b_w_RS_S_"}, {"ba_", "b_a_RS_S_"}}) {
+    for (const char* axis : {"x", "y", "z"})
+      format.columns.push_back({std::string(name) + axis, std::string(alias) + axis, true});
+  }
+  std::vector<StampedPose> poses;
+  std::vector<Matrix3> rest;  // Velocity and the two biases, as columns.
+  bool has_velocity = true;
+  constexpr Timestamp kDifferenceSpan = 25'000'000;
+  for (Table table(path, format); table.next() && (poses.size() < 2 || poses.back().stamp < stamp + kDifferenceSpan);) {
+    const StampedPose row = read_pose_row(table, kEurocColumns);
+    if (!poses.empty() && row.stamp <= poses.back().stamp) table.fail("the stamp is no later than the row before");
+    poses.push_back(row);
+    rest.emplace_back(Matrix3::Zero());
+    for (int i = 0; i < 3; ++i) {
+      if (table.has(8 + 3 * i)) rest.back().col(i) = table.vector(8 + 3 * i);
+    }
+    has_velocity = has_velocity && table.has(8);
+  }
+  const std::optional<Pose> pose = pose_at(poses, stamp);
+  if (!pose || poses.size() < 2) {
+    throw InputError(path, fmt::format("has no states around the first frame, at {} s", format_seconds(stamp)));
+  }
+  std::size_t after = 1;
+  while (after + 1 < poses.size() && poses[after].stamp < stamp) ++after;
+  const double share =
+      to_seconds(stamp - poses[after - 1].stamp) / to_seconds(poses[after].stamp - poses[after - 1].stamp);
+  const Matrix3 values = (1 - share) * rest[after - 1] + share * rest[after];
+  InertialState state{stamp, *pose, values.col(0), values.col(1), values.col(2)};
+  if (!has_velocity) {
+    const Timestamp from = std::max(stamp - kDifferenceSpan, poses.front().stamp);
+    const Timestamp to = std::min(stamp + kDifferenceSpan, poses.back().stamp);
+    const auto position = [&](Timestamp at) -> Vector3 { return pose_at(poses, at).value_or(*pose).translation(); };
+    state.velocity = (position(to) - position(from)) / to_seconds(to - from);
+  }
+  return state;
+}
+
+}  // namespace orcvio
