@@ -3,11 +3,19 @@
 namespace orcvio {
 
 struct TrackingOptions {
-  int features = 150;  ///< Corners to keep in view.
+  int features = 150;    ///< Corners to keep in view.
+  bool anchored = true;  ///< Match each corner with its first look, which limits drift. Off: with its last.
 };
 
 struct FilterOptions {
-  int window = 11;  ///< Camera poses kept in the state.
+  int window = 11;               ///< Keyframes whose poses are kept in the state.
+  int landmarks = 40;            ///< Long-lived corners kept in the state.
+  double pixel_noise = 0.5;      ///< Standard deviation of a corner's position, in pixels.
+  double keyframe_parallax = 6;  ///< Pixels that corners move, apart from turning, between keyframes.
+  bool zero_velocity = true;     ///< Recognise rest, and hold still.
+  bool estimate_time_offset = true;
+  bool estimate_extrinsics = true;
+  bool estimate_intrinsics = false;
 };
 
 }  // namespace orcvio

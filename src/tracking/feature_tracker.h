@@ -1,0 +1,58 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "orcvio/calibration.h"
+#include "orcvio/measurements.h"
+#include "orcvio/odometry_options.h"
+#include "tracking/anchor.h"
+#include "tracking/corner_grid.h"
+#include "tracking/two_point_ransac.h"
+
+namespace orcvio {
+
+bool inside_any(std::span<const Box> boxes, const Vector2& pixel);
+
+/// Follows corners from frame to frame, and replaces those that are lost.
+class FeatureTracker {
+ public:
+  FeatureTracker(const Lens& lens, const TrackingOptions& options);
+
+  /// The corners in the next image, in order of id. `current_from_previous` is the camera's turn according to the
+  /// gyroscope; without it, the last motion is assumed to go on. No corner is kept inside an `excluded` box.
+  const std::vector<Feature>& track(const Image& image, const std::optional<Matrix3>& current_from_previous,
+                                    std::span<const Box> excluded = {});
+
+  /// Gives up corners that have proved wrong, so that others can take their place.
+  void drop(std::span<const std::int64_t> ids);
+
+ private:
+  struct Track {
+    std::int64_t id;
+    Vector2 pixel;
+    Vector3 ray;
+    Vector2 parallax;  ///< The part of its last motion that the camera's turn did not explain.
+    Anchor anchor;
+    bool alive = true;
+  };
+
+  void follow_all(const std::optional<Matrix3>& current_from_previous);
+  bool follow(Track& track, const Vector3& turned_ray);
+  std::optional<Vector2> search(Track& track, const Vector2& guess, int top_level) const;
+  void replenish(std::span<const Box> excluded);
+  [[nodiscard]] Vector2 nearest_parallax(const Vector2& pixel, std::size_t among) const;
+
+  Lens lens_;
+  TrackingOptions options_;
+  Pyramid previous_;
+  Pyramid current_;
+  CornerGrid grid_;
+  TwoPointRansac ransac_;
+  std::vector<Track> tracks_;
+  std::vector<RayPair> pairs_;
+  std::vector<Feature> features_;
+  std::int64_t next_id_ = 0;
+};
+
+}  // namespace orcvio
