@@ -1,0 +1,1 @@
+orcvio_module(filter LINK orcvio_sensors orcvio_numerics)

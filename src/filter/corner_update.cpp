@@ -1,0 +1,145 @@
+#include "filter/corner_update.h"
+
+#include <Eigen/Cholesky>
+
+#include "filter/landmarks.h"
+#include "sensors/lens.h"
+#include "support/statistics.h"
+
+namespace orcvio {
+namespace {
+
+constexpr std::size_t kLeastViews = 2;
+
+}  // namespace
+
+void CornerUpdate::observe_landmarks(State& state, const CornerFrame& frame, SparseRows& rows, CornerReport& report) {
+  constexpr int kMostMisses = 2;
+  const double limit = chi_square_quantile(2, kNormal99);
+  for (int place = static_cast<int>(state.landmarks.size()) - 1; place >= 0; --place) {
+    Landmark& landmark = state.landmarks[place];
+    const Sighting* corner = frame.find(landmark.id);
+    const int first_row = rows.size();
+    if (corner == nullptr || !append_sighting(state, landmark, corner->pixel, options_.pixel_noise, rows)) {
+      state.remove_landmark(place);
+      continue;
+    }
+    // The state's uncertainty can only lower the statistic, so most sightings pass without it.
+    const double unaided = square(rows.residual(first_row)) + square(rows.residual(first_row + 1));
+    if (unaided < limit || gate_.chi_square(state, rows, first_row) < limit) {
+      landmark.misses = 0;
+      ++report.accepted;
+      continue;
+    }
+    rows.truncate(first_row);
+    ++report.rejected;
+    if (++landmark.misses >= kMostMisses) {
+      report.outliers.push_back(landmark.id);
+      state.remove_landmark(place);
+    }
+  }
+}
+
+void CornerUpdate::record(const State& state, const CornerFrame& frame) {
+  for (const Sighting& corner : frame.corners) {
+    if (std::ranges::find(state.landmarks, corner.id, &Landmark::id) != state.landmarks.end()) continue;
+    Track& track = tracks_[corner.id];
+    track.reserve(options_.window + 1);
+    track.push_back({frame.stamp, corner.pixel, corner.ray});
+  }
+}
+
+void CornerUpdate::use_tracks(State& state, bool everything, SparseRows& rows, CornerReport& report) {
+  constexpr std::size_t kLandmarkViews = 4;
+  cameras_.clear();
+  for (const Clone& clone : state.clones) cameras_.push_back(clone.world_from_camera);
+  const Rig rig{state.calibration.lens, cameras_, state.pivot, options_.pixel_noise};
+  const bool window_full = std::ssize(state.clones) > options_.window;
+  information_.reset(static_cast<int>(cameras_.size()), state.has_intrinsics);
+
+  // Ids rise with time, so the corners that have lasted longest get the free slots.
+  for (auto next = tracks_.begin(); next != tracks_.end();) {
+    const auto entry = next++;
+    auto& [id, track] = *entry;
+    const bool in_view = !track.empty() && track.back().stamp == state.clones.back().stamp;
+    const bool ripe = everything || !in_view || (window_full && track.front().stamp == state.clones.front().stamp);
+    const bool candidate = in_view && track.size() >= kLandmarkViews && state.landmark_slots.available();
+    if (!ripe && !candidate) continue;
+
+    const bool fitted = track.size() >= kLeastViews && fit_track(state, rig, track);
+    const bool promoted = candidate && fitted && fit_makes_a_landmark();
+    if (!ripe && !promoted) continue;
+    if (fitted && passes_gate(state, everything)) {
+      information_.add(rig, fit_);
+      if (promoted) add_landmark(state, id, rig, fit_);
+      ++report.accepted;
+    } else if (track.size() >= kLeastViews) {
+      if (in_view) report.outliers.push_back(id);
+      ++report.rejected;
+    }
+    track.clear();
+    if (!in_view) tracks_.erase(entry);
+  }
+  append_information(state, rows);
+}
+
+bool CornerUpdate::fit_track(const State& state, const Rig& rig, const Track& track) {
+  views_.clear();
+  for (const TrackPoint& point : track) views_.push_back({state.find_clone(point.stamp), point.pixel, point.ray});
+  // Without parallax a corner still shows the turn, and that the camera stayed put, if it is about as far as the rest.
+  // With parallax it gets no prior: thousands of those would add up to a false sense of scale.
+  const double wanted = 1 / square(typical_inverse_depth_);
+  const DepthPrior prior{typical_inverse_depth_, std::max(0.0, wanted - depth_information(rig, views_))};
+  if (!fit_point(rig, views_, prior, fit_)) return false;
+
+  const double inverse_depth = fit_.point.inverse_depth();
+  const double sigma = std::sqrt(fit_.covariance(2, 2));
+  if (inverse_depth > 5 * sigma) typical_inverse_depth_ *= inverse_depth > typical_inverse_depth_ ? 1.01 : 0.99;
+  return inverse_depth > -3 * sigma - 0.1 * typical_inverse_depth_;
+}
+
+bool CornerUpdate::passes_gate(const State& state, bool clones_are_right) {
+  const double limit = chi_square_quantile(fit_.degrees_of_freedom(), kNormal99);
+  if (fit_.cost < limit) return true;
+  if (clones_are_right) return false;
+
+  const Rig rig{state.calibration.lens, cameras_, state.pivot, options_.pixel_noise};
+  const Matrix3 root = fit_.covariance.llt().matrixL();
+  Eigen::MatrixXd by_point(2 * fit_.rows.size(), 3);
+  gate_rows_.clear();
+  for (const PointFit::Row& row : fit_.rows) {
+    by_point.middleRows<2>(gate_rows_.size()) = row.by_point * root;
+    for (int i = 0; i < 2; ++i) {
+      gate_rows_.begin(row.residual[i]);
+      gate_rows_.add(state.clones[row.camera].index, row.by_camera.row(i));
+      if (state.has_intrinsics) gate_rows_.add(kIntrinsics, lens_rows(rig, row).row(i));
+    }
+  }
+  return gate_.chi_square(state, gate_rows_, 0, by_point) < limit;
+}
+
+bool CornerUpdate::fit_makes_a_landmark() const {
+  constexpr double kDepthShare = 0.1;
+  const double scale = std::max(fit_.point.inverse_depth(), 0.3 * typical_inverse_depth_);
+  return fit_.covariance(2, 2) < square(kDepthShare * scale);
+}
+
+void CornerUpdate::append_information(const State& state, SparseRows& rows) {
+  if (information_.empty()) return;
+  information_.finish();
+  information_.compress();
+  const auto factor = information_.factor();
+  const int cameras = static_cast<int>(state.clones.size());
+  for (int i = 0; i < information_.size(); ++i) {
+    if (factor(i, i) == 0) continue;
+    rows.begin(information_.residual(i));
+    for (int camera = std::min(i / 6, cameras); camera <= cameras; ++camera) {
+      const int begin = std::max(i, 6 * camera);
+      const int end = camera < cameras ? 6 * camera + 6 : information_.size();
+      const int index = camera < cameras ? state.clones[camera].index : kIntrinsics;
+      rows.add(index + begin - 6 * camera, factor.col(i).segment(begin, end - begin));
+    }
+  }
+}
+
+}  // namespace orcvio

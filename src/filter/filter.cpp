@@ -1,0 +1,163 @@
+#include "filter/filter.h"
+
+#include "filter/landmarks.h"
+#include "filter/null_space.h"
+#include "filter/propagation.h"
+#include "geometry/lie.h"
+#include "sensors/lens.h"
+#include "support/statistics.h"
+#include "support/time.h"
+
+namespace orcvio {
+
+Filter::Filter(const Calibration& calibration, const FilterOptions& options, const Start& start, const ImuBuffer& imu)
+    : options_(options), state_(calibration, options), corners_(options), stillness_(options.pixel_noise) {
+  state_.imu = start.keyframes.front().imu;
+  state_.pivot = state_.imu.world_from_imu.translation();
+  state_.calibration.time_offset = start.time_offset;
+  set_prior(start.prior);
+  corners_.set_typical_inverse_depth(start.typical_inverse_depth);
+  for (const Start::Keyframe& keyframe : start.keyframes) {
+    propagate_to(keyframe.imu.stamp, imu);
+    state_.imu = keyframe.imu;
+    add_clone(state_, keyframe.frame.stamp, imu.angular_velocity(keyframe.imu.stamp));
+    corners_.record(state_, keyframe.frame);
+    stillness_.add(keyframe.frame);
+  }
+  last_keyframe_ = start.keyframes.back().frame;
+  CornerReport report;
+  if (start.keyframes.size() > 1) corners_.use_tracks(state_, true, rows_, report);
+  append_constraints(start.constraints);
+  updater_.update(state_, rows_);
+}
+
+void Filter::set_prior(const StartPrior& prior) {
+  constexpr double kExtrinsicShift = 0.005;
+  constexpr double kExtrinsicTurn = 0.5 * kDegree;
+  constexpr double kGauge = 1e-4;  // Not quite zero, so that the covariance that is published can be inverted.
+  Eigen::VectorXd sigmas = Eigen::VectorXd::Zero(state_.covariance.rows());
+  sigmas.head<kInertialSize>() << prior.tilt, prior.tilt, kGauge, Vector3::Constant(prior.velocity),
+      Vector3::Constant(kGauge), Vector3::Constant(prior.gyroscope_bias), Vector3::Constant(prior.accelerometer_bias);
+  if (options_.estimate_time_offset) sigmas[kTimeOffset] = prior.time_offset;
+  if (options_.estimate_extrinsics) {
+    sigmas.segment<6>(kExtrinsics) << Vector3::Constant(kExtrinsicShift), Vector3::Constant(kExtrinsicTurn);
+  }
+  if (state_.has_intrinsics) {
+    const Lens& lens = state_.calibration.lens;
+    const double pixels = 0.01 * lens.focal_length.x();
+    const bool tangential = lens.model == LensModel::kRadialTangential || lens.model == LensModel::kOmnidirectional;
+    const double minor = tangential ? 5e-4 : 0;
+    sigmas.segment<kLensParameters>(kIntrinsics) << Eigen::Vector4d::Constant(pixels), 0.01, 0.01, minor, minor, 0;
+  }
+  state_.covariance.diagonal() = sigmas.cwiseAbs2();
+}
+
+std::vector<ImuStep> Filter::propagate_to(Timestamp imu_stamp, const ImuBuffer& imu) {
+  std::vector<ImuStep> steps = imu.steps(state_.imu.stamp, imu_stamp);
+  propagate(state_, steps);
+  state_.imu.stamp = imu_stamp;
+  return steps;
+}
+
+FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
+  constexpr double kLongestLever = 10;
+  if (window_full()) {
+    reanchor_landmarks(state_);
+    state_.remove_clone(0);
+  }
+  const Vector3 position = state_.imu.world_from_imu.translation();
+  if ((position - state_.pivot).norm() > kLongestLever) state_.move_pivot(position);
+  const Timestamp instant =
+      std::max(frame.stamp + to_nanoseconds(state_.calibration.time_offset), state_.imu.stamp + 1);
+  const std::vector<ImuStep> steps = propagate_to(instant, imu);
+  add_clone(state_, frame.stamp, imu.angular_velocity(instant));
+
+  FrameReport report;
+  report.at_rest = options_.zero_velocity && stillness_.add(frame) && rests(steps);
+  rows_.clear();
+  if (report.at_rest && resting_) {
+    // The same pixels again are no news, and counting them as such would make the filter overconfident.
+    append_rest(state_, rows_);
+  } else {
+    // A rest begins with a keyframe, to which its later frames are held.
+    report.keyframe = report.at_rest || deserves_keyframe(frame);
+    if (report.keyframe || 1) corners_.observe_landmarks(state_, frame, rows_, report);
+  }
+  resting_ = report.at_rest;
+  if (report.keyframe) {
+    corners_.record(state_, frame);
+    corners_.use_tracks(state_, false, rows_, report);
+    last_keyframe_ = frame;
+  }
+  updater_.update(state_, rows_);
+  if (!report.keyframe) state_.remove_clone(static_cast<int>(state_.clones.size()) - 1);
+  return report;
+}
+
+bool Filter::rests(std::span<const ImuStep> steps) {
+  rows_.clear();
+  append_rest_test(state_, steps, rows_);
+  return updater_.chi_square(state_, rows_, 0) < chi_square_quantile(rows_.size(), kNormal999);
+}
+
+bool Filter::deserves_keyframe(const CornerFrame& frame) const {
+  constexpr double kLongestWait = 0.5;
+  constexpr double kLeastShared = 0.75;
+  const double elapsed = to_seconds(frame.stamp - last_keyframe_.stamp);
+  const Clone& previous = state_.clones[state_.clones.size() - 2];
+  const Matrix3 previous_from_now =
+      previous.world_from_camera.linear().transpose() * state_.clones.back().world_from_camera.linear();
+  const Parallax parallax = measure_parallax(last_keyframe_, frame, previous_from_now);
+  if (elapsed < 0) return false;
+  return parallax.angle * state_.calibration.lens.focal_length.x() >= options_.keyframe_parallax ||
+         parallax.shared < kLeastShared * static_cast<double>(frame.corners.size()) || elapsed > kLongestWait;
+}
+
+int Filter::append_constraints(std::span<const PoseConstraint> constraints) {
+  int accepted = 0;
+  for (const PoseConstraint& constraint : constraints) {
+    const ProjectedConstraint projected = eliminate_nuisance(constraint);
+    if (projected.residual.size() == 0) continue;
+    const int first_row = rows_.size();
+    append_constraint(state_, constraint.stamps, projected, rows_);
+    const double statistic = updater_.chi_square(state_, rows_, first_row) + projected.unexplained;
+    if (statistic < chi_square_quantile(projected.degrees_of_freedom, kNormal99)) {
+      ++accepted;
+    } else {
+      rows_.truncate(first_row);
+    }
+  }
+  return accepted;
+}
+
+int Filter::add_constraints(std::span<const PoseConstraint> constraints) {
+  rows_.clear();
+  const int accepted = append_constraints(constraints);
+  updater_.update(state_, rows_);
+  return accepted;
+}
+
+std::vector<StampedPose> Filter::window() const {
+  std::vector<StampedPose> poses;
+  poses.reserve(state_.clones.size());
+  for (const Clone& clone : state_.clones) poses.push_back({clone.stamp, clone.world_from_camera});
+  return poses;
+}
+
+Estimate Filter::estimate() const {
+  Matrix<9, 9> jacobian = Matrix<9, 9>::Zero();  // Position, orientation and velocity, about the world's axes.
+  const InertialMatrix local = local_from_invariant(state_.imu, state_.pivot);
+  jacobian.topRows<3>() = local.block<3, 9>(kPosition, 0);
+  jacobian.block<3, 3>(3, kOrientation).setIdentity();
+  jacobian.bottomRows<3>() = local.block<3, 9>(kVelocity, 0);
+  const Matrix<9, 9> half = jacobian.lazyProduct(state_.covariance.topLeftCorner<9, 9>());
+  const Matrix<9, 9> covariance = half.lazyProduct(jacobian.transpose());
+
+  Estimate result;
+  static_cast<InertialState&>(result) = state_.imu;
+  result.covariance = covariance.topLeftCorner<6, 6>();
+  result.velocity_covariance = covariance.bottomRightCorner<3, 3>();
+  return result;
+}
+
+}  // namespace orcvio

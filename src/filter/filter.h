@@ -1,0 +1,78 @@
+#pragma once
+
+#include "filter/corner_update.h"
+#include "filter/imu_buffer.h"
+#include "filter/rest.h"
+#include "geometry/pose_constraint.h"
+
+namespace orcvio {
+
+/// Standard deviations of what is believed before any image is seen. Position and heading are exact: they define the
+/// world's frame.
+struct StartPrior {
+  double tilt = 0.3;
+  double velocity = 20;
+  double gyroscope_bias = 0.1;
+  double accelerometer_bias = 0.1;
+  double time_offset = 0.02;
+};
+
+/// Where the filter begins: one keyframe, or several whose states have been fitted together.
+struct Start {
+  struct Keyframe {
+    CornerFrame frame;
+    InertialState imu;
+  };
+
+  std::vector<Keyframe> keyframes;
+  StartPrior prior;  ///< On the first keyframe.
+  double time_offset = 0;
+  double typical_inverse_depth = 0.2;
+  /// What else is known, such as the distance travelled. The nuisance may be empty.
+  std::vector<PoseConstraint> constraints;
+};
+
+struct FrameReport : CornerReport {
+  bool keyframe = false;
+  bool at_rest = false;
+};
+
+/// The multi-state constraint Kalman filter: the IMU, the calibration, a window of keyframes and a few landmarks.
+class Filter {
+ public:
+  /// The start's keyframes give the covariance as well as the mean: it is that of one update with all their corners.
+  Filter(const Calibration& calibration, const FilterOptions& options, const Start& start, const ImuBuffer& imu);
+
+  /// Propagates to a later frame and updates with its corners.
+  FrameReport add_frame(const CornerFrame& frame, const ImuBuffer& imu);
+
+  /// Updates with those constraints on the window that pass the gate, and returns their number.
+  int add_constraints(std::span<const PoseConstraint> constraints);
+
+  /// The camera's poses at the keyframes, oldest first.
+  [[nodiscard]] std::vector<StampedPose> window() const;
+  /// Whether the oldest keyframe leaves at the next frame.
+  [[nodiscard]] bool window_full() const { return std::ssize(state_.clones) > options_.window; }
+
+  /// The status is left to the caller.
+  [[nodiscard]] Estimate estimate() const;
+  [[nodiscard]] const State& state() const { return state_; }
+
+ private:
+  void set_prior(const StartPrior& prior);
+  std::vector<ImuStep> propagate_to(Timestamp imu_stamp, const ImuBuffer& imu);
+  bool rests(std::span<const ImuStep> steps);
+  [[nodiscard]] bool deserves_keyframe(const CornerFrame& frame) const;
+  int append_constraints(std::span<const PoseConstraint> constraints);
+
+  FilterOptions options_;
+  State state_;
+  CornerUpdate corners_;
+  StillnessWatch stillness_;
+  CornerFrame last_keyframe_;
+  bool resting_ = false;
+  SparseRows rows_;
+  Updater updater_;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,72 @@
+#include "filter/landmarks.h"
+
+#include "filter/pose_information.h"
+#include "sensors/lens.h"
+
+namespace orcvio {
+
+void add_landmark(State& state, std::int64_t id, const Rig& rig, const PointFit& fit) {
+  const Clone& anchor = state.clones[fit.rows.back().camera];
+  Landmark landmark{id, anchor.stamp, fit.point, state.landmark_slots.take()};
+  landmark.point.parameters -= fit.covariance * fit.gradient;
+
+  // The point's error is the least-squares answer to the cameras' errors, plus the fit's own.
+  SparseRows rows;
+  for (int i = 0; i < 3; ++i) {
+    rows.begin(0);
+    Matrix<1, 6> by_anchor = Matrix<1, 6>::Zero();
+    Matrix<1, kLensParameters> by_lens = Matrix<1, kLensParameters>::Zero();
+    for (const PointFit::Row& row : fit.rows) {
+      const Matrix<1, 2> gain = -fit.covariance.row(i) * row.by_point.transpose();
+      const Matrix<1, 6> by_camera = gain * row.by_camera;
+      rows.add(state.clones[row.camera].index, by_camera);
+      by_anchor -= by_camera;
+      if (state.has_intrinsics) by_lens += gain * lens_rows(rig, row);
+    }
+    rows.add(anchor.index, by_anchor);
+    if (state.has_intrinsics) rows.add(kIntrinsics, by_lens);
+  }
+  state.redefine(landmark.index, rows);
+  state.covariance.block<3, 3>(landmark.index, landmark.index) += 0.5 * (fit.covariance + fit.covariance.transpose());
+  state.landmarks.push_back(landmark);
+}
+
+bool append_sighting(const State& state, const Landmark& landmark, const Vector2& pixel, double pixel_noise,
+                     SparseRows& rows) {
+  const Lens& lens = state.calibration.lens;
+  const Clone& anchor = state.clones[state.find_clone(landmark.anchor)];
+  const Clone& camera = state.clones.back();
+  const auto seen = reproject(lens, landmark.point, anchor.world_from_camera, camera.world_from_camera, state.pivot);
+  if (!seen) return false;
+  const double weight = 1 / pixel_noise;
+  for (int i = 0; i < 2; ++i) {
+    rows.begin(weight * (seen->pixel[i] - pixel[i]));
+    rows.add(camera.index, weight * seen->by_camera.row(i));
+    rows.add(anchor.index, -weight * seen->by_camera.row(i));
+    rows.add(landmark.index, weight * seen->by_point.row(i));
+    if (state.has_intrinsics) rows.add(kIntrinsics, (weight * lens_jacobian(lens, seen->in_camera).row(i)).eval());
+  }
+  return true;
+}
+
+void reanchor_landmarks(State& state) {
+  const Clone& oldest = state.clones.front();
+  const Clone& newest = state.clones.back();
+  SparseRows rows;
+  for (Landmark& landmark : state.landmarks) {
+    if (landmark.anchor != oldest.stamp) continue;
+    const Reanchored moved = reanchor(landmark.point, oldest.world_from_camera, newest.world_from_camera, state.pivot);
+    rows.clear();
+    for (int i = 0; i < 3; ++i) {
+      rows.begin(0);
+      rows.add(landmark.index, moved.by_point.row(i));
+      rows.add(newest.index, moved.by_new_anchor.row(i));
+      rows.add(oldest.index, -moved.by_new_anchor.row(i));
+    }
+    state.redefine(landmark.index, rows);
+    landmark.point = moved.point;
+    landmark.anchor = newest.stamp;
+  }
+}
+
+}  // namespace orcvio

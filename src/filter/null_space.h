@@ -1,0 +1,23 @@
+#pragma once
+
+#include "filter/state.h"
+#include "geometry/pose_constraint.h"
+
+namespace orcvio {
+
+/// A constraint with its nuisance eliminated.
+struct ProjectedConstraint {
+  Eigen::VectorXd residual;  ///< At most as many rows as the Jacobian has columns.
+  Eigen::MatrixXd jacobian;
+  double unexplained = 0;  ///< The squared residuals that compression dropped, which the gate must still count.
+  int degrees_of_freedom = 0;
+};
+
+/// Projects onto the left null space of the nuisance's Jacobian, then compresses by QR.
+ProjectedConstraint eliminate_nuisance(const PoseConstraint& constraint);
+
+/// Appends it as rows on the clones with these stamps, which must be in the window.
+void append_constraint(const State& state, std::span<const Timestamp> stamps, const ProjectedConstraint& constraint,
+                       SparseRows& rows);
+
+}  // namespace orcvio

@@ -1,0 +1,63 @@
+#include "filter/pose_information.h"
+
+#include <Eigen/Cholesky>
+
+#include "numerics/dense_kernels.h"
+#include "sensors/lens.h"
+
+namespace orcvio {
+
+Matrix<2, kLensParameters> lens_rows(const Rig& rig, const PointFit::Row& row) {
+  return lens_jacobian(rig.lens, row.in_camera) / rig.pixel_noise;
+}
+
+void PoseInformation::reset(int cameras, bool with_lens) {
+  cameras_ = cameras;
+  size_ = 6 * cameras + (with_lens ? kLensParameters : 0);
+  depth_ = 0;
+  const int padded = whole_tiles(size_);
+  panel_.setZero(padded + kTile, padded);
+  gradient_.setZero(padded);
+  if (explained_.rows() != padded) explained_.resize(padded, 192);
+}
+
+void PoseInformation::add(const Rig& rig, const PointFit& fit, double weight) {
+  if (depth_ + 3 > explained_.cols()) explained_.conservativeResize(Eigen::NoChange, 2 * explained_.cols());
+  explained_.middleCols<3>(depth_).setZero();
+  const Matrix3 root = std::sqrt(weight) * Matrix3(fit.covariance.llt().matrixL());
+  const Vector3 step = fit.covariance * fit.gradient;
+  for (const PointFit::Row& row : fit.rows) {
+    const int at = 6 * row.camera;
+    const Matrix<6, 2> by_camera = row.by_camera.transpose();
+    const Matrix<2, 3> basis = row.by_point * root;
+    const Vector2 residual = weight * (row.residual - row.by_point * step);
+    panel_.block<6, 6>(at, at).noalias() += (weight * by_camera) * row.by_camera;
+    explained_.block<6, 3>(at, depth_).noalias() = by_camera * basis;
+    gradient_.segment<6>(at).noalias() += by_camera * residual;
+    if (size_ > 6 * cameras_) add_lens(rig, row, residual, basis, weight);
+  }
+  depth_ += 3;
+}
+
+void PoseInformation::add_lens(const Rig& rig, const PointFit::Row& row, const Vector2& residual,
+                               const Matrix<2, 3>& basis, double weight) {
+  const int at = 6 * cameras_;
+  const Matrix<kLensParameters, 2> by_lens = lens_rows(rig, row).transpose();
+  panel_.block<kLensParameters, kLensParameters>(at, at) += weight * by_lens.lazyProduct(by_lens.transpose());
+  panel_.block<kLensParameters, 6>(at, 6 * row.camera) += weight * by_lens.lazyProduct(row.by_camera);
+  explained_.block<kLensParameters, 3>(at, depth_) += by_lens.lazyProduct(basis);
+  gradient_.segment<kLensParameters>(at) += by_lens.lazyProduct(residual);
+}
+
+void PoseInformation::finish() {
+  subtract_outer_product({panel_.data(), panel_.rows()}, panel_.cols(), {explained_.data(), explained_.rows()}, depth_);
+}
+
+void PoseInformation::compress() {
+  // The matrix is singular: points see neither where the cameras are as a whole, nor their scale.
+  constexpr double kLeastPivot = 1e-7;
+  panel_.row(panel_.cols()) = gradient_.transpose();
+  factor_panel({panel_.data(), panel_.rows()}, panel_.rows(), panel_.cols(), kLeastPivot);
+}
+
+}  // namespace orcvio

@@ -1,0 +1,74 @@
+#include "filter/update.h"
+
+namespace orcvio {
+namespace {
+
+double covariance_between(const Eigen::MatrixXd& covariance, std::span<const SparseEntry> a,
+                          std::span<const SparseEntry> b) {
+  double sum = 0;
+  for (const SparseEntry& left : a) {
+    const double* column = &covariance(0, left.index);
+    double inner = 0;
+    for (const SparseEntry& right : b) inner += right.value * column[right.index];
+    sum += left.value * inner;
+  }
+  return sum;
+}
+
+}  // namespace
+
+Eigen::Map<Eigen::MatrixXd> Updater::blank_panel(int rows, int columns) {
+  panel_.assign(static_cast<std::size_t>(rows) * columns, 0.0);
+  Eigen::Map<Eigen::MatrixXd> panel(panel_.data(), rows, columns);
+  panel.diagonal().setOnes();
+  return panel;
+}
+
+double Updater::chi_square(const State& state, const SparseRows& rows, int first_row,
+                           const Eigen::Ref<const Eigen::MatrixXd>& free_directions) {
+  constexpr double kFree = 1e6;
+  const int count = rows.size() - first_row;
+  const int padded = whole_tiles(count);
+  auto panel = blank_panel(padded + kTile, padded);
+  for (int j = 0; j < count; ++j) {
+    for (int i = j; i < count; ++i) {
+      panel(i, j) += covariance_between(state.covariance, rows[first_row + i], rows[first_row + j]);
+      if (free_directions.size() > 0) panel(i, j) += kFree * free_directions.row(i).dot(free_directions.row(j));
+    }
+    panel(padded, j) = rows.residual(first_row + j);
+  }
+  factor_panel({panel.data(), panel.rows()}, padded + kTile, padded, 0);
+  return panel.row(padded).squaredNorm();
+}
+
+void Updater::update(State& state, const SparseRows& rows) {
+  const int count = rows.size();
+  if (count == 0) return;
+  const int size = state.active_size();
+  const int padded = whole_tiles(count);
+  const int last = padded + size;
+
+  // The panel is H P H^T + I above P H^T above the residuals; factoring it gives L above W above the whitened ones.
+  auto panel = blank_panel(last + kTile, padded);
+  const ColumnView<const double> covariance{state.covariance.data(), state.covariance.rows()};
+  for (int i = 0; i < count; ++i) {
+    combine_columns(covariance, size, rows[i], &panel(padded, i));
+    panel(last, i) = rows.residual(i);
+  }
+  transposed_.resize(static_cast<std::size_t>(padded) * size);
+  Eigen::Map<Eigen::MatrixXd>(transposed_.data(), padded, size) = panel.middleRows(padded, size).transpose();
+  for (int i = 0; i < count; ++i) {
+    const int first = i / kTile * kTile;
+    combine_columns({transposed_.data() + first, padded}, padded - first, rows[i], &panel(first, i));
+    panel(i, i) += 1;
+  }
+  factor_panel({panel.data(), panel.rows()}, last + kTile, padded, 0);
+
+  subtract_outer_product({state.covariance.data(), state.covariance.rows()}, size, {&panel(padded, 0), panel.rows()},
+                         count);
+  error_.setZero(state.covariance.rows());
+  for (int i = 0; i < count; ++i) error_.head(size) -= panel(last, i) * panel.col(i).segment(padded, size);
+  state.correct(error_);
+}
+
+}  // namespace orcvio

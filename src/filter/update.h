@@ -1,0 +1,30 @@
+#pragma once
+
+// Rows are whitened: residual + row * error ~ N(0, 1), where the error is the truth less the estimate.
+
+#include "filter/state.h"
+
+namespace orcvio {
+
+/// The Kalman update and its gate. It exists to keep their memory from frame to frame.
+class Updater {
+ public:
+  /// The chi-square statistic of the rows from `first_row` on. What lies in the span of `free_directions`, which has a
+  /// row for each of them, does not count.
+  double chi_square(const State& state, const SparseRows& rows, int first_row,
+                    const Eigen::Ref<const Eigen::MatrixXd>& free_directions = Eigen::MatrixXd());
+
+  /// With L L^T = H P H^T + I and W = P H^T L^-T, the covariance becomes P - W W^T. That is symmetric by construction,
+  /// and nothing is inverted.
+  void update(State& state, const SparseRows& rows);
+
+ private:
+  /// A zeroed panel for `factor_panel`, with ones on the diagonal.
+  Eigen::Map<Eigen::MatrixXd> blank_panel(int rows, int columns);
+
+  std::vector<double> panel_;
+  std::vector<double> transposed_;
+  Eigen::VectorXd error_;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,1 @@
+orcvio_module(startup LINK orcvio_filter)
