@@ -42,6 +42,12 @@ class Estimator {
   Estimate add_posed_frame(const Frame& frame, const Pose& world_from_imu,
                            const std::vector<Detection>& detections = {});
 
+  /// Takes the detections of a frame that was added without them up to half a second ago. Give them in frame order.
+  void add_detections(Timestamp frame_stamp, const std::vector<Detection>& detections);
+
+  /// The last frame's estimate, carried on to the newest IMU sample. Its covariance is still the frame's.
+  [[nodiscard]] Estimate predict() const;
+
   /// Ends the open object tracks. Call it after the last frame for the best final map.
   void finish();
 
