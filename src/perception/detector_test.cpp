@@ -1,0 +1,58 @@
+#include "orcvio/detector.h"
+
+#include <gmock/gmock.h>
+
+#include <fstream>
+
+#include "io/images/image_file.h"
+#include "orcvio/error.h"
+#include "perception/keypoint_network.h"
+#include "support/testing.h"
+
+namespace orcvio {
+namespace {
+
+TEST(Detector, SaysWhyAFileIsNoDetector) {
+  const testing::ScratchFolder folder;
+  std::ofstream(folder / "empty.onnx").flush();
+  std::ofstream(folder / "page.onnx") << "<html>404</html>";
+  std::ofstream(folder / "cut.onnx") << built_in_keypoint_model().substr(0, 100000);
+  std::ofstream(folder / "other.onnx") << built_in_keypoint_model();
+  ::testing::internal::CaptureStderr();
+  for (const auto& [name, cause] : {std::pair("missing.onnx", "No such file"),
+                                    {"empty.onnx", "is empty"},
+                                    {"page.onnx", "not an ONNX model"},
+                                    {"cut.onnx", "cut short"},
+                                    {"other.onnx", "not a YOLOX detector"}}) {
+    const std::filesystem::path file = folder / name;
+    EXPECT_THAT([&] { const Detector detector(file); }, ::testing::ThrowsMessage<InputError>(::testing::AllOf(
+                                                            ::testing::HasSubstr(name), ::testing::HasSubstr(cause))));
+  }
+  EXPECT_EQ(::testing::internal::GetCapturedStderr(), "");
+}
+
+TEST(Detector, FindsRealCarsInColourAndInGrey) {
+  const std::filesystem::path model = testing::data_path("models/yolox_nano.onnx");
+  const std::filesystem::path frame =
+      testing::data_path("kitti_raw/2011_09_26/2011_09_26_drive_0095_sync/image_03/data/0000000000.jpg");
+  if (!std::filesystem::exists(model) || !std::filesystem::exists(frame)) GTEST_SKIP() << "needs " << frame;
+  Detector detector(model);
+  const Image colour = read_image(frame);
+  for (const Image& image : {colour, colour.grey()}) {
+    const std::vector<Detection> found = detector.detect(image);
+    // The nearest car on each side of the street.
+    for (const Box& car : {Box{130, 195, 365, 320}, Box{715, 190, 875, 300}}) {
+      EXPECT_EQ(std::ranges::count_if(found,
+                                      [&](const Detection& d) {
+                                        const Eigen::Array4d error(d.box.left - car.left, d.box.top - car.top,
+                                                                   d.box.right - car.right, d.box.bottom - car.bottom);
+                                        return d.label == "car" && error.abs().maxCoeff() < 12;
+                                      }),
+                1);
+    }
+  }
+  EXPECT_TRUE(detector.detect(Image()).empty());
+}
+
+}  // namespace
+}  // namespace orcvio

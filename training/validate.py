@@ -1,0 +1,72 @@
+"""Runs an exported network as the product does, through OpenCV, to calibrate it and to measure it."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+import torch
+
+from crops import VIEWS, Crop
+from export import PASSES
+from network import GRID, decode, dropout_mask
+from samples import CONTEXT, validation_sample
+
+CHI_SQUARE_95 = 5.991
+DECIDED_LOG_ODDS = 2  # Below this the product hands out nothing, until more sightings tell front from back.
+
+
+@dataclass(frozen=True)
+class Outcome:
+    right_view: bool
+    decided: bool
+    errors: np.ndarray  # Of each keypoint, as a share of the box's longer side.
+    chi_squares: np.ndarray
+
+
+def outcomes(model: bytes, crops: list[Crop], grey: bool = False) -> list[Outcome]:
+    net = cv2.dnn.readNetFromONNX(np.frombuffer(model, np.uint8))
+    torch.manual_seed(0)
+    for name in ("first_mask", "second_mask"):
+        net.setInput(dropout_mask(PASSES).repeat(1, 1, GRID, GRID).numpy(), name)
+    random = np.random.default_rng(0)
+    results = []
+    for crop in crops:
+        sample = validation_sample(crop, random, grey)
+        net.setInput(np.ascontiguousarray(sample.image.transpose(2, 0, 1)[None]), "crops")
+        maps = torch.from_numpy(net.forward(crop.object_class.name))
+        scores, keypoints, log_sigma = decode(maps[:, 1:])
+        belief = scores.softmax(1).mean(0)
+        view = int(belief.argmax())
+        mean = keypoints[:, view].mean(0)
+        spread = keypoints[:, view] - mean
+        covariance = maps[0, 0, 0, 0] * (torch.diag_embed((2 * log_sigma[:, view]).exp().mean(0))
+                                         + torch.einsum("pki,pkj->kij", spread, spread) / (PASSES - 1))
+        error = mean.numpy() - sample.keypoints[view]
+        results.append(Outcome(
+            right_view=sample.shares[view] > 0,
+            decided=float((belief[view] / belief[(view + VIEWS // 2) % VIEWS]).log()) >= DECIDED_LOG_ODDS,
+            errors=np.linalg.norm(error, axis=1) * CONTEXT / 2,
+            chi_squares=np.einsum("ki,kij,kj->k", error, np.linalg.inv(covariance.numpy()), error)))
+    return results
+
+
+def covariance_gain(results: list[Outcome]) -> float:
+    """The factor that puts 95 % of keypoints in their 95 % ellipse, where the view was right.
+
+    No ellipse should stretch over a front taken for a back: the tracks and the fit deal with those.
+    """
+    return float(np.quantile([result.chi_squares for result in results if result.right_view], 0.95)) / CHI_SQUARE_95
+
+
+TABLE_HEAD = """\
+| crops | count | right view | decided | right view if decided | median error | inside ellipse | inside if decided |
+|---|---|---|---|---|---|---|---|"""
+
+
+def table_row(title: str, results: list[Outcome]) -> str:
+    right = np.array([result.right_view for result in results])
+    decided = np.array([result.decided for result in results])
+    inside = np.array([result.chi_squares < CHI_SQUARE_95 for result in results])
+    shares = [right.mean(), decided.mean(), right[decided].mean(), np.median([result.errors for result in results]),
+              inside.mean(), inside[decided].mean()]
+    return f"| {title} | {len(results)} | " + " | ".join(f"{100 * share:.1f} %" for share in shares) + " |"
