@@ -6,7 +6,7 @@ classes:
     labels: [car]
     size: [3.9, 1.6, 1.5]
     size_spread: [0.1, 0.06, 0.08]
-    outline: 1.3
+    outline: 1.2
     lines_up: 0.6
     keypoints:
       windscreen_top_left: [0.25, 0.57, 0.58]

@@ -29,7 +29,9 @@ std::optional<PoseConstraint> spend_track(ObjectTrack& track, std::span<const St
 
   while (sightings.size() > kMostConstraintViews) drop_least_telling(sightings, centre);
   const ObjectProblem problem(track.type(), sightings, centre);
-  const Fit fit = refine_object(problem, track.still_instance(), 8);
+  Instance start = track.still_instance();
+  start.velocity.setZero();  // Drift is for the filter to find.
+  const Fit fit = refine_object(problem, start, 8);
   track.spent = true;
   return make_constraint(problem, fit.instance, window);
 }

@@ -17,6 +17,9 @@ constexpr double kLeastEvidence = 2.5;
 constexpr double kMostOutliers = 0.35;
 /// How much less a moving object must cost than a still one.
 constexpr double kMotionEvidence = 25;
+/// A trajectory's error, as a share of the distance travelled; and the least share that is an object's own motion.
+constexpr double kDriftShare = 0.01;
+constexpr double kLeastSpeedShare = 0.2;
 /// How much more one object may cost than two.
 constexpr double kJoinCost = 12;
 /// The chi-square of an object's three sides that one in a hundred exceeds.
@@ -37,8 +40,16 @@ std::optional<double> passing_heading(std::span<const Sighting> sightings, const
   return std::atan2(shortest->y(), shortest->x());
 }
 
+double camera_speed(std::span<const Sighting> sightings) {
+  const Vector3 travel =
+      sightings.back().world_from_camera.translation() - sightings[0].world_from_camera.translation();
+  return travel.norm() / std::max(to_seconds(sightings.back().stamp - sightings[0].stamp), 1e-3);
+}
+
 ObjectProblem still_problem(const ObjectClass& type, std::span<const Sighting> sightings, const Vector3& centre) {
-  return {type, sightings, centre, {.path_heading = passing_heading(sightings, centre, type.size.x())}};
+  const Assumptions assumptions{.drift = kDriftShare * camera_speed(sightings),
+                                .path_heading = passing_heading(sightings, centre, type.size.x())};
+  return {type, sightings, centre, assumptions};
 }
 
 /// An object of mean size that drives from where its first box puts it to where its last does.
@@ -110,8 +121,10 @@ void ObjectTrack::test_motion() {
   if (!type_->can_move || !suspect || fit_.cost < kMotionEvidence) return;
   const ObjectProblem problem(*type_, sightings_, centre(), {.moving = true});
   Fit motion = refine_object(problem, guess_motion(*type_, sightings_), 10);
-  const double travel = motion.instance.velocity.norm() * to_seconds(last_seen() - sightings_.front().stamp);
-  if (motion.cost < fit_.cost - kMotionEvidence && travel > type_->size.x() / 2) motion_ = std::move(motion);
+  const double speed = motion.instance.velocity.norm();
+  const bool brisk = speed > kLeastSpeedShare * camera_speed(sightings_) &&
+                     speed * to_seconds(last_seen() - sightings_.front().stamp) > type_->size.x() / 2;
+  if (brisk && motion.cost < fit_.cost - kMotionEvidence) motion_ = std::move(motion);
 }
 
 bool ObjectTrack::absorb(const ObjectTrack& earlier) {

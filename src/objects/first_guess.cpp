@@ -110,7 +110,6 @@ std::vector<Instance> first_guesses(const ObjectClass& type, std::span<const Sig
   for (int i = 0; i < 4; ++i) {
     guesses.push_back(mean_instance(type, position, std::atan2(first_ray.y(), first_ray.x()) + i * 45 * kDegree));
   }
-  for (Instance& guess : guesses) guess.stamp = sightings.back().stamp;
   return guesses;
 }
 

@@ -74,6 +74,8 @@ Fit refine_object(const ObjectProblem& problem, const Instance& start, int itera
   constexpr double kNegligibleGain = 0.01;
   const double sigma = deformation_sigma(problem.type());
   Fit fit{start};
+  fit.instance.world_from_object = pose_at(start, problem.middle());
+  fit.instance.stamp = problem.middle();
   Linearisation current;
   Linearisation trial;
   problem.linearise(fit.instance, current);

@@ -109,6 +109,8 @@ void add_keypoints(const ObjectClass& type, const Instance& instance, const View
 ObjectProblem::ObjectProblem(const ObjectClass& type, std::span<const Sighting> sightings, const Vector3& centre,
                              const Assumptions& assumptions)
     : type_(type), sightings_(sightings), assumptions_(assumptions) {
+  double total = 0;
+  double seconds = 0;
   for (const Sighting& sighting : sightings) {
     double boxes = 0;
     double keypoints = 0;
@@ -120,7 +122,10 @@ ObjectProblem::ObjectProblem(const ObjectClass& type, std::span<const Sighting> 
     }
     box_weights_.push_back(1 / boxes);
     keypoint_weights_.push_back(sighting.keypoints.empty() || type.keypoint_weight == 0 ? 0 : 1 / keypoints);
+    total += 1 / boxes;
+    seconds += to_seconds(sighting.stamp - sightings.front().stamp) / boxes;
   }
+  middle_ = sightings.front().stamp + to_nanoseconds(seconds / total);
 }
 
 void ObjectProblem::linearise(const Instance& instance, Linearisation& result) const {
@@ -149,7 +154,8 @@ void ObjectProblem::add_priors(const Instance& instance, Linearisation& result) 
   add_prior_rows(bias, result);
 
   // A thing that moves does so over the ground, at up to a few of its lengths a second.
-  const Vector3 speed = assumptions_.moving ? Vector3(3, 3, 0.05) * type_.size.maxCoeff() : Vector3(1e-6, 1e-6, 1e-6);
+  Vector3 speed = Vector3::Constant(assumptions_.drift + 1e-6);
+  if (assumptions_.moving) speed += type_.size.maxCoeff() * Vector3(3, 3, 0.05);
   Residual<3> velocity{instance.velocity.cwiseQuotient(speed)};
   velocity.by_core.middleCols<3>(kVelocityAt) = speed.cwiseInverse().asDiagonal();
   add_prior_rows(velocity, result);

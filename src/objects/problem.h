@@ -26,7 +26,8 @@ struct Linearisation {
 
 /// What is assumed of an instance besides its class.
 struct Assumptions {
-  bool moving = false;                      ///< At constant velocity.
+  bool moving = false;  ///< At constant velocity.
+  double drift = 0;  ///< Standard deviation of the speed at which errors in the poses make a still object seem to move.
   std::optional<double> path_heading = {};  ///< The direction in which the camera passes it.
 };
 
@@ -42,6 +43,8 @@ class ObjectProblem {
 
   [[nodiscard]] const ObjectClass& type() const { return type_; }
   [[nodiscard]] std::span<const Sighting> sightings() const { return sightings_; }
+  /// The weighted mean of the sightings' stamps.
+  [[nodiscard]] Timestamp middle() const { return middle_; }
 
  private:
   void add_priors(const Instance& instance, Linearisation& result) const;
@@ -49,6 +52,7 @@ class ObjectProblem {
   const ObjectClass& type_;
   std::span<const Sighting> sightings_;
   Assumptions assumptions_;
+  Timestamp middle_ = 0;
   std::vector<double> box_weights_;
   std::vector<double> keypoint_weights_;
 };

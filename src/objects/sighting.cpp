@@ -9,9 +9,9 @@ namespace orcvio {
 namespace {
 
 // A detector's edges err by a few pixels and by a share of the box's extent across them.
-constexpr double kEdgePixels = 1.5;
-constexpr double kEdgeShare = 0.02;
-constexpr double kEdgeBiasPixels = 0.7;
+constexpr double kEdgePixels = 2;
+constexpr double kEdgeShare = 0.03;
+constexpr double kEdgeBiasPixels = 1.5;
 constexpr double kEdgeBiasShare = 0.015;
 /// A detector ends a cut box up to this far inside the image.
 constexpr double kBorderPixels = 3;
