@@ -70,17 +70,21 @@ def count_votes(votes: Tensor) -> tuple[Tensor, Tensor]:
     return keypoints, -0.5 * log_precisions.logsumexp(-1)
 
 
-def decode(maps: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-    """View scores (N x VIEWS), keypoints and log deviations (N x VIEWS x K x 2) from a head's maps."""
-    scores, votes = maps.contiguous().flatten(2).split([VIEWS, maps.shape[1] - VIEWS], dim=1)
-    return (scores.mean(-1), *count_votes(votes.reshape(len(maps), VIEWS, -1, VOTE, GRID * GRID)))
+def split_maps(maps: Tensor) -> tuple[Tensor, Tensor]:
+    """View scores (N x VIEWS) and votes (N x VIEWS x K x VOTE x cells) from a head's maps."""
+    scores, votes = maps.flatten(2).split([VIEWS, maps.shape[1] - VIEWS], dim=1)
+    return scores.float().mean(-1), votes.contiguous().view(len(maps), VIEWS, -1, VOTE, GRID * GRID)
 
 
-def loss(maps: Tensor, shares: Tensor, truth: Tensor) -> Tensor:
-    """Summed over the batch: the view's cross-entropy, and Laplace's likelihood of the keypoints in the true views."""
-    scores, keypoints, log_sigma = decode(maps)
-    surprise = 2 ** 0.5 * (keypoints - truth.clamp(-3, 3)).abs() * (-log_sigma).exp() + log_sigma
+def losses(maps: Tensor, shares: Tensor, truth: Tensor) -> Tensor:
+    """For each sample, the view's cross-entropy plus Laplace's likelihood of the keypoints in the true views."""
+    scores, votes = split_maps(maps)
+    true_views = shares.flatten().nonzero()[:, 0]
+    keypoints, log_sigma = count_votes(votes.flatten(0, 1).index_select(0, true_views).float())
+    error = keypoints - truth.flatten(0, 1)[true_views].clamp(-3, 3)
+    surprise = 2 ** 0.5 * error.abs() * (-log_sigma).exp() + log_sigma
     # Left alone, the likelihood lets the network give up on hard keypoints.
     emphasis = (log_sigma.detach().exp() / 0.05).sqrt().clamp(max=2)
-    placing = (shares * (emphasis * surprise).mean((2, 3))).sum()
-    return placing + functional.cross_entropy(scores, shares, reduction="sum", label_smoothing=0.01)
+    placing = shares.flatten()[true_views] * (emphasis * surprise).mean((1, 2))
+    facing = functional.cross_entropy(scores, shares, reduction="none", label_smoothing=0.01)
+    return facing.index_add(0, true_views.div(VIEWS, rounding_mode="floor"), placing)

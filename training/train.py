@@ -12,7 +12,7 @@ import torch
 from crops import Crop, ObjectClass, read_classes, read_crops
 from export import export
 from network import KeypointNetwork
-from optimise import Mixture, optimise
+from optimise import Stage, optimise
 from validate import TABLE_HEAD, covariance_gain, outcomes, table_row
 
 PROJECT = Path(__file__).resolve().parents[1]
@@ -22,8 +22,9 @@ CALIBRATION_DRIVES = {f"2011_09_26_drive_{number:04}" for number in (14, 36, 61,
 TEST_DRIVES = {f"2011_09_26_drive_{number:04}" for number in (56, 59, 64, 84)}
 BENCHMARK_DRIVE = "2011_09_26_drive_0095"
 HELD_OUT_RENDERS = 900
-REAL_PER_BATCH = 17
-RENDERS_PER_BATCH = {"door": 4, "barrier": 6, "monitor": 6, "chair": 9}  # By difficulty; other classes get 8.
+BATCH = 96
+# By difficulty; another class gets 10. Real cars fill the rest of the batch.
+RENDERS_PER_BATCH = {"car": 11, "door": 5, "barrier": 8, "monitor": 9, "chair": 14, "bicycle": 11}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -31,11 +32,12 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("kitti_cars", type=Path, help="the folder of cars.csv and its sheets")
     parser.add_argument("--out", type=Path, default=PROJECT / "models/keypoints.onnx", help="the network")
     parser.add_argument("--work", type=Path, default=PROJECT / "build/training",
-                        help="keeps the renders and each finished stage, which a later run reuses")
+                        help="keeps the renders and checkpoints, from which a later run resumes")
     parser.add_argument("--orcvio", type=Path, default=PROJECT / "build/bin/orcvio", help="renders the crops")
     parser.add_argument("--renders", type=int, default=15000, help="crops to render for training")
-    parser.add_argument("--steps", type=int, nargs=2, default=[2000, 4700], help="on real cars, then on all classes")
+    parser.add_argument("--steps", type=int, nargs=2, default=[2500, 11000], help="on real cars, then on all classes")
     parser.add_argument("--seed", type=int, default=1, help="fixes every random choice")
+    parser.add_argument("--float32", action="store_true", help="for a CPU without bfloat16; gives other weights")
     arguments = parser.parse_args()
     if not (arguments.kitti_cars / "cars.csv").is_file():
         parser.error(f"{arguments.kitti_cars} has no cars.csv")
@@ -60,18 +62,25 @@ def training_cars(real: list[Crop]) -> list[Crop]:
             for _ in range(round((6 if crop.mostly_hidden else 12) / sightings[(crop.drive, *crop.size)] ** 0.6))]
 
 
-def train_stage(network: KeypointNetwork, mixture: Mixture, steps: int, seed: int, checkpoint: Path) -> None:
-    if checkpoint.exists():
-        print(f"reusing {checkpoint}")
-        network.load_state_dict(torch.load(checkpoint))
-    else:
-        optimise(network, mixture, steps, seed)
-        torch.save(network.state_dict(), checkpoint)
-
-
 def by_class(crops: list[Crop]) -> dict[str, list[Crop]]:
     names = sorted({crop.object_class.name for crop in crops})
     return {name: [crop for crop in crops if crop.object_class.name == name] for name in names}
+
+
+def train(arguments: argparse.Namespace, classes: list[ObjectClass], cars: list[Crop]) -> KeypointNetwork:
+    """Real cars alone first, as they are the hardest, and then every class."""
+    seed, (first_steps, second_steps), bfloat16 = arguments.seed, arguments.steps, not arguments.float32
+    torch.manual_seed(seed)
+    network = KeypointNetwork(classes)
+    name = f"{'bfloat16' if bfloat16 else 'float32'}-{seed}-{first_steps}"
+    optimise(network, Stage([(cars, BATCH)], first_steps, cooling=0.3, seed=2 * seed, bfloat16=bfloat16,
+                            checkpoint=arguments.work / f"cars-{name}.pt"))
+    renders = by_class(render(arguments, classes, 3 * seed, arguments.renders))
+    mixture = [(crops, RENDERS_PER_BATCH.get(label, 10)) for label, crops in renders.items()]
+    mixture.append((cars, BATCH - sum(count for _, count in mixture)))
+    optimise(network, Stage(mixture, second_steps, cooling=0.7, seed=2 * seed + 1, bfloat16=bfloat16,
+                            checkpoint=arguments.work / f"all-{name}-{second_steps}-{arguments.renders}.pt"))
+    return network
 
 
 def calibrate(network: KeypointNetwork, crops: dict[str, list[Crop]]) -> bytes:
@@ -96,25 +105,17 @@ def main() -> None:
     cv2.setNumThreads(0)
     torch.set_num_threads(1)  # The result would depend on the number of threads.
     torch.set_flush_denormal(True)
-    seed, (first_steps, second_steps) = arguments.seed, arguments.steps
-    torch.manual_seed(seed)
 
     classes = read_classes(PROJECT / "models/classes.yaml")
     real = read_crops(arguments.kitti_cars / "cars.csv", classes)
-    cars = training_cars(real)
-    network = KeypointNetwork(classes)
-    train_stage(network, [(cars, 48)], first_steps, seed, arguments.work / f"cars-{seed}-{first_steps}.pt")
-    renders = by_class(render(arguments, classes, 3 * seed, arguments.renders))
-    mixture = [(cars, REAL_PER_BATCH)] + [(crops, RENDERS_PER_BATCH.get(name, 8)) for name, crops in renders.items()]
-    train_stage(network, mixture, second_steps, seed + 1,
-                arguments.work / f"all-{seed}-{first_steps}-{second_steps}-{arguments.renders}.pt")
+    network = train(arguments, classes, training_cars(real))
 
-    calibration = by_class(render(arguments, classes, 3 * seed + 1, HELD_OUT_RENDERS))
+    calibration = by_class(render(arguments, classes, 3 * arguments.seed + 1, HELD_OUT_RENDERS))
     calibration["car"] = [crop for crop in real if crop.drive in CALIBRATION_DRIVES]
     model = calibrate(network, calibration)
     arguments.out.write_bytes(model)
     report(model, [crop for crop in real if crop.drive in TEST_DRIVES],
-           render(arguments, classes, 3 * seed + 2, HELD_OUT_RENDERS))
+           render(arguments, classes, 3 * arguments.seed + 2, HELD_OUT_RENDERS))
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ import torch
 
 from crops import VIEWS, Crop
 from export import PASSES
-from network import GRID, decode, dropout_mask
-from samples import CONTEXT, validation_sample
+from network import GRID, count_votes, dropout_mask, split_maps
+from samples import CONTEXT, validation_samples
 
 CHI_SQUARE_95 = 5.991
 DECIDED_LOG_ODDS = 2  # Below this the product hands out nothing, until more sightings tell front from back.
@@ -28,22 +28,22 @@ def outcomes(model: bytes, crops: list[Crop], grey: bool = False) -> list[Outcom
     torch.manual_seed(0)
     for name in ("first_mask", "second_mask"):
         net.setInput(dropout_mask(PASSES).repeat(1, 1, GRID, GRID).numpy(), name)
-    random = np.random.default_rng(0)
+    samples = validation_samples(crops, np.random.default_rng(0), grey)
     results = []
-    for crop in crops:
-        sample = validation_sample(crop, random, grey)
-        net.setInput(np.ascontiguousarray(sample.image.transpose(2, 0, 1)[None]), "crops")
-        maps = torch.from_numpy(net.forward(crop.object_class.name))
-        scores, keypoints, log_sigma = decode(maps[:, 1:])
+    for image, shares, truth in zip(samples.images, samples.shares, samples.keypoints):
+        net.setInput(np.ascontiguousarray(image.transpose(2, 0, 1)[None]), "crops")
+        maps = torch.from_numpy(net.forward(crops[0].object_class.name))
+        scores, votes = split_maps(maps[:, 1:])
         belief = scores.softmax(1).mean(0)
         view = int(belief.argmax())
-        mean = keypoints[:, view].mean(0)
-        spread = keypoints[:, view] - mean
-        covariance = maps[0, 0, 0, 0] * (torch.diag_embed((2 * log_sigma[:, view]).exp().mean(0))
+        keypoints, log_sigma = count_votes(votes[:, view])
+        mean = keypoints.mean(0)
+        spread = keypoints - mean
+        covariance = maps[0, 0, 0, 0] * (torch.diag_embed((2 * log_sigma).exp().mean(0))
                                          + torch.einsum("pki,pkj->kij", spread, spread) / (PASSES - 1))
-        error = mean.numpy() - sample.keypoints[view]
+        error = mean.numpy() - truth[view]
         results.append(Outcome(
-            right_view=sample.shares[view] > 0,
+            right_view=shares[view] > 0,
             decided=float((belief[view] / belief[(view + VIEWS // 2) % VIEWS]).log()) >= DECIDED_LOG_ODDS,
             errors=np.linalg.norm(error, axis=1) * CONTEXT / 2,
             chi_squares=np.einsum("ki,kij,kj->k", error, np.linalg.inv(covariance.numpy()), error)))
