@@ -32,6 +32,7 @@ struct Estimate : InertialState {
   Eigen::Matrix3d velocity_covariance = Eigen::Matrix3d::Zero();
   /// `world_from_imu` never jumps. Closed loops and prior maps move this instead, and objects are in the map's frame.
   Pose map_from_world = Pose::Identity();
+  bool located = false;  ///< Whether the map's frame is that of the map given to `Estimator::use_map`.
 
   [[nodiscard]] bool has_pose() const { return status == Status::kTracking || status == Status::kDegraded; }
 };

@@ -8,6 +8,7 @@
 #include "orcvio/calibration.h"
 #include "orcvio/error.h"
 #include "orcvio/estimate.h"
+#include "orcvio/maps.h"
 #include "orcvio/measurements.h"
 #include "orcvio/object.h"
 #include "orcvio/options.h"
@@ -32,6 +33,10 @@ class Estimator {
   /// Starts from a known state near the next frame, instead of finding one.
   void start_from(const InertialState& state);
 
+  /// Looks for the run in a saved map, and extends that map once it is `located` there. Call it before the first frame.
+  /// Throws InputError if it comes later, or if an object's place or size is unusable.
+  void use_map(std::vector<Object> map);
+
   /// Samples may run ahead of the frames. Give those up to a frame's instant before that frame.
   void add_imu(const ImuSample& sample);
 
@@ -55,6 +60,8 @@ class Estimator {
   [[nodiscard]] std::vector<Object> objects() const;
   /// The best estimate so far of the IMU's pose at each frame, in the same frame as `objects()`.
   [[nodiscard]] std::vector<StampedPose> trajectory() const;
+  /// The places recognised so far, in order of time.
+  [[nodiscard]] std::vector<Loop> loops() const;
   /// The calibration, as refined so far.
   [[nodiscard]] Calibration calibration() const;
 

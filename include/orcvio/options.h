@@ -7,11 +7,16 @@
 
 namespace orcvio {
 
+struct MapOptions {
+  bool loop_closure = true;  ///< Off: places seen before do not correct the trajectory. A given map still does.
+};
+
 /// The defaults are meant to serve every sensor and scene.
 struct Options {
   TrackingOptions tracking;
   FilterOptions filter;
   ObjectOptions objects;
+  MapOptions map;
 };
 
 /// Reads options from YAML. Keys left out keep their defaults; an unknown key throws InputError.
