@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <utility>
 
 #include "mapping/association.h"
 #include "mapping/filter_update.h"
@@ -52,6 +53,7 @@ struct ObjectMapper::Parts {
   std::map<std::int64_t, OpenTrack> tracks;  ///< By box track; those that it has lost are dormant.
   RecentPoses recent_poses;
   ObjectMap map;
+  std::vector<Object> ended;
   Timestamp stamp = 0;
   std::vector<Detection> detections;
   std::map<std::string, int> unknown_labels;
@@ -96,7 +98,7 @@ void ObjectMapper::Parts::close_tracks(bool all) {
       continue;
     }
     track.settle();
-    if (track.confirmed()) map.insert(track.object());
+    if (track.confirmed()) map.insert(ended.emplace_back(track.object()));
     entry = tracks.erase(entry);
   }
 }
@@ -157,10 +159,18 @@ void ObjectMapper::end_tracks() {
 
 std::vector<Object> ObjectMapper::objects() const {
   ObjectMap map = parts_->map;
-  for (const auto& [id, open] : parts_->tracks) {
-    if (open.track.confirmed()) map.insert(open.track.object());
-  }
+  for (Object& object : open_objects()) map.insert(std::move(object));
   return map.objects();
+}
+
+std::vector<Object> ObjectMapper::take_ended() { return std::exchange(parts_->ended, {}); }
+
+std::vector<Object> ObjectMapper::open_objects() const {
+  std::vector<Object> objects;
+  for (const auto& [id, open] : parts_->tracks) {
+    if (open.track.confirmed()) objects.push_back(open.track.object());
+  }
+  return objects;
 }
 
 const std::vector<Detection>& ObjectMapper::detections() const { return parts_->detections; }

@@ -39,6 +39,10 @@ class ObjectMapper {
   void end_tracks();
 
   [[nodiscard]] std::vector<Object> objects() const;
+  /// One object for each track, before those that share a place are joined: the tracks that have ended since the last
+  /// call, and those still open. After drift, only a corrected trajectory can tell which of them share a place.
+  std::vector<Object> take_ended();
+  [[nodiscard]] std::vector<Object> open_objects() const;
   /// The last frame's detections with their keypoints, and the boxes among them of objects that move.
   [[nodiscard]] const std::vector<Detection>& detections() const;
   [[nodiscard]] std::vector<Box> moving_boxes() const;
