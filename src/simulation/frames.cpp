@@ -8,7 +8,7 @@
 namespace orcvio::simulation {
 
 void render_frames(const Sequence& sequence, int threads, const std::function<void(int, const Image&)>& take) {
-  constexpr int kShadowSide = 3072;
+  constexpr int kShadowSide = 2560;
   constexpr double kDrawRange = 160;
   const World& world = *sequence.world;
   const LensRenderer renderer(sequence.calibration.lens);

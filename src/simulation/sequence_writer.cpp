@@ -104,7 +104,7 @@ void write_truth(const std::filesystem::path& folder, const Sequence& sequence) 
 
 }  // namespace
 
-void write_sequence(const std::filesystem::path& folder, const Sequence& sequence, bool render, int threads) {
+void write_sequence(const std::filesystem::path& folder, const Sequence& sequence, const Rendering& rendering) {
   make_room(folder);
   write_truth(folder, sequence);
   write_euroc_calibration(folder, sequence.calibration, sequence.frame_rate, 1 / to_seconds(kImuInterval));
@@ -114,18 +114,19 @@ void write_sequence(const std::filesystem::path& folder, const Sequence& sequenc
   write_detections(folder / "detections.csv", detections);
 
   const std::filesystem::path camera = folder / "mav0/cam0";
-  if (render) {
+  if (rendering.enabled) {
     prepare_folder(camera / "data");
-    render_frames(sequence, threads, [&](int frame, const Image& image) {
+    render_frames(sequence, rendering.threads, [&](int frame, const Image& image) {
       StagedFiles file;
       file.add(camera / "data" / frame_name(sequence.frames[frame]), encode_jpeg(image, kFrameQuality));
       file.commit(/*durable=*/false);
+      rendering.after_frame();
     });
   } else {
     write_file(camera / "features.csv", feature_table(sequence));
   }
   // Last, so that an interrupted simulation is not taken for a whole one.
-  write_file(camera / "data.csv", frame_table(sequence, render));
+  write_file(camera / "data.csv", frame_table(sequence, rendering.enabled));
 }
 
 }  // namespace orcvio::simulation

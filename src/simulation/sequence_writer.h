@@ -6,8 +6,14 @@
 
 namespace orcvio::simulation {
 
-/// Writes a EuRoC folder with detections and ground truth. Without `render`, tracked corners replace the images.
+struct Rendering {
+  bool enabled = true;  ///< If not, tracked corners replace the images.
+  int threads = 1;
+  std::function<void()> after_frame = [] {};  ///< Called from any of those threads.
+};
+
+/// Writes a EuRoC folder with detections and ground truth.
 /// Refuses, with an InputError, a folder that holds any other recording.
-void write_sequence(const std::filesystem::path& folder, const Sequence& sequence, bool render, int threads);
+void write_sequence(const std::filesystem::path& folder, const Sequence& sequence, const Rendering& rendering);
 
 }  // namespace orcvio::simulation

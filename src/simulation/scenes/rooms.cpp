@@ -58,7 +58,7 @@ void add_wall(World& world, const Pose& wall, float length, float height, bool b
 
 /// Returns each wall's frame and length.
 std::vector<std::pair<Pose, double>> add_room(World& world, const Solid& room, Random& random) {
-  world.shadow_texel = std::max(0.012, room.diagonal().norm() / 2500);
+  world.shadow_texel = std::max(0.012, room.diagonal().norm() / 2000);
   world.lighting = {.to_sun = Point(0.3F, -0.22F, 0.93F).normalized(),
                     .sun = {0.33F, 0.31F, 0.26F},
                     .ambient = {0.78F, 0.77F, 0.77F},

@@ -16,7 +16,7 @@ constexpr float kKerbHeight = 0.12F;
 constexpr double kFrontage = 8.5;
 constexpr double kBuildingDepth = 9;
 
-constexpr double kCruiseSpeed = 3.6;
+constexpr double kCruiseSpeed = 4;
 constexpr double kSpeedUpSeconds = 2.8;
 constexpr double kTurnSeconds = 2.8;
 

@@ -130,7 +130,7 @@ void shape_monitor(Model& model, Random& random) {
                         .glows = true,
                         .shift = random.normal2().cast<float>()};
   const int screen =
-      mesh.add(random.chance(0.65) ? lit : Material{.colour = any_colour(random, 0.6, 0.03, 0.2), .gloss = 0.6F});
+      mesh.add(random.chance(0.75) ? lit : Material{.colour = any_colour(random, 0.6, 0.03, 0.2), .gloss = 0.6F});
   const float bezel = between(random, 0.008, 0.03);
   model.block({0.01F, -0.28F, -0.11F}, {0.04F, 0.28F, 0.23F}, shell);
   mesh.box({0.03F, bezel - 0.28F, 1.4F * bezel - 0.11F}, {0.043F, 0.28F - bezel, 0.23F - bezel}, screen);

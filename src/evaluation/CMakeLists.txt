@@ -1,0 +1,1 @@
+orcvio_module(evaluation LINK orcvio_objects orcvio_perception orcvio_io)

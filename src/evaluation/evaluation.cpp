@@ -1,0 +1,90 @@
+#include "evaluation/evaluation.h"
+
+#include <algorithm>
+
+#include "io/files.h"
+#include "io/text/table.h"
+#include "orcvio/error.h"
+#include "orcvio/results.h"
+#include "support/time.h"
+
+namespace orcvio {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<StampedPose> read_true_poses(const fs::path& sequence) {
+  for (const char* name : {"groundtruth.tum", "mav0/state_groundtruth_estimate0/data.csv", "mav0/mocap0/data.csv"}) {
+    if (is_file(sequence / name)) return read_trajectory(sequence / name);
+  }
+  throw InputError(sequence,
+                   "has no ground truth; expected groundtruth.tum or mav0/state_groundtruth_estimate0/data.csv");
+}
+
+/// The frames' stamps or, if the sequence lists none, the true poses'.
+std::vector<Timestamp> read_frame_stamps(const fs::path& sequence, const std::vector<StampedPose>& truth) {
+  std::vector<Timestamp> stamps;
+  if (const fs::path list = sequence / "mav0/cam0/data.csv"; is_file(list)) {
+    Table table(list, {.columns = {stamp_column(), {"filename", "", true}}, .least_interval = 1e-3, .time_power = 0});
+    while (table.next()) stamps.push_back(table.stamp());
+  }
+  if (!stamps.empty()) return stamps;
+  for (const StampedPose& stamped : truth) stamps.push_back(stamped.stamp);
+  return stamps;
+}
+
+std::vector<CarLabel> read_car_labels(const fs::path& path) {
+  Table table(
+      path, {.columns = {stamp_column(), {"x"}, {"y"}, {"z"}, {"yaw"}, {"length"}, {"width"}, {"height"}, {"counted"}},
+             .least_interval = 1e-3,
+             .time_power = 0});
+  std::vector<CarLabel> labels;
+  while (table.next()) {
+    labels.push_back({table.stamp(), {table.vector(1), table.number(4), table.vector(5)}, table.number(8) != 0});
+    if (labels.back().box.size.minCoeff() <= 0) table.fail("a label's length, width and height must be positive");
+  }
+  return labels;
+}
+
+TrajectoryScores score_file(const fs::path& path, const std::vector<StampedPose>& poses,
+                            const std::vector<StampedPose>& truth) {
+  const std::optional<TrajectoryScores> scores = score_trajectory(poses, truth);
+  if (!scores)
+    throw InputError(path, "fewer than two poses lie within the ground truth's time; is it a run on this sequence?");
+  return *scores;
+}
+
+}  // namespace
+
+Evaluation evaluate(const fs::path& sequence, const fs::path& result) {
+  const std::vector<StampedPose> truth = read_true_poses(sequence);
+  const fs::path final_file = result / "trajectory.tum";
+  const fs::path live_file = result / "odometry.tum";
+  const std::vector<StampedPose> final_poses = read_trajectory(final_file);
+  const TrajectoryScores final_scores = score_file(final_file, final_poses, truth);
+
+  Evaluation evaluation;
+  evaluation.odometry = is_file(live_file) ? score_file(live_file, read_trajectory(live_file), truth) : final_scores;
+  evaluation.final_ate = final_scores.ate;
+  const std::vector<Timestamp> frames = read_frame_stamps(sequence, truth);
+  evaluation.first_pose_seconds = to_seconds(evaluation.odometry.first_stamp - frames.front());
+  evaluation.coverage = static_cast<double>(evaluation.odometry.poses) / static_cast<double>(frames.size());
+  if (!is_file(result / "objects.json")) return evaluation;
+
+  const std::vector<Object> objects = read_objects(result / "objects.json");
+  evaluation.cars = static_cast<int>(std::ranges::count_if(
+      objects, [](const Object& object) { return object.class_name == "car" && !object.moving; }));
+  if (is_file(sequence / "labels.csv")) {
+    evaluation.labelled_cars = score_labels(objects, final_poses, read_car_labels(sequence / "labels.csv"));
+  }
+  if (is_file(sequence / "true_objects.json")) {
+    const std::vector<Object> true_objects = read_objects(sequence / "true_objects.json");
+    MapScores& map = evaluation.map.emplace();
+    map.by_class = score_map(objects, final_poses, true_objects, truth);
+    for (const auto& [name, scores] : map.by_class) map.all.add(scores);
+    map.world_frame_iou = world_frame_iou(objects, final_scores.truth_from_estimate, true_objects);
+  }
+  return evaluation;
+}
+
+}  // namespace orcvio
