@@ -1,0 +1,26 @@
+#include <csignal>
+#include <cstdio>
+#include <exception>
+
+#include "command.h"
+#include "config_command.h"
+#include "run_command.h"
+
+int main(int argc, char** argv) {
+  using namespace orcvio::cli;
+  std::signal(SIGXFSZ, SIG_IGN);  // A file that grows over its quota is then an error that we report.
+  try {
+    return run_program(argc, argv, "OrcVIO: one camera and an IMU in, a metric trajectory and a map of objects out.",
+                       "  orcvio simulate street --out street\n"
+                       "  orcvio run street --detections street/detections.csv --out result\n"
+                       "  orcvio evaluate street result\n"
+                       "  orcvio run --help",
+                       {
+                           add_run_command,
+                           add_config_command,
+                       });
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "internal error: %s\n", error.what());
+    return 1;
+  }
+}

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "io/files.h"
+#include "io/results/summary_file.h"
+#include "orcvio/estimator.h"
+
+namespace orcvio::cli {
+
+/// One frame of a run. The references last only for the call.
+struct FrameRecord {
+  const Frame& frame;
+  const Estimate& estimate;
+  const std::vector<Feature>& features;
+  const std::vector<Detection>& detections;
+  double seconds;              ///< The estimator's time for this frame.
+  const Estimator& estimator;  ///< For what is too costly to hand over every frame, such as the map so far.
+};
+
+struct RunResult {
+  std::vector<StampedPose> odometry;
+  std::vector<StampedPose> trajectory;
+  std::vector<Object> objects;
+  Calibration calibration;  ///< As refined.
+  Summary summary;          ///< With the warnings.
+};
+
+/// Follows a run, on the estimator's thread, to write something about it.
+class RunObserver {
+ public:
+  virtual ~RunObserver() = default;
+  virtual void on_frame(const FrameRecord& record) = 0;
+  /// Called after an interrupted run too. Files added to `files` appear together with the other results.
+  virtual void finish(const RunResult& result, StagedFiles& files) = 0;
+};
+
+}  // namespace orcvio::cli

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <set>
+
+#include "io/playback.h"
+#include "orcvio/detector.h"
+#include "run/observer.h"
+#include "terminal.h"
+
+namespace orcvio::cli {
+
+struct RunSettings {
+  Options options;
+  std::filesystem::path detector;
+  bool start_from_truth = false;
+  int threads = 1;
+};
+
+/// Feeds a recording to an Estimator, and tells the observers and the terminal how it goes.
+class RunLoop {
+ public:
+  RunLoop(Playback& playback, const RunSettings& settings, const std::vector<std::unique_ptr<RunObserver>>& observers);
+
+  /// Returns at the recording's end, or on Ctrl-C.
+  void run();
+  /// The result up to the last frame, even if `run` threw.
+  RunResult finish();
+
+ private:
+  struct PreparedStep {
+    Step step;
+    double progress = 0;
+  };
+
+  std::optional<PreparedStep> prepare();
+  void process(const PreparedStep& prepared);
+  void warn_once(const std::string& warning);
+
+  // While `run` lasts, these belong to the thread that reads ahead.
+  Playback& playback_;
+  std::optional<Detector> detector_;
+  double reading_seconds_ = 0;
+  double detection_seconds_ = 0;
+
+  RunSettings settings_;
+  const std::vector<std::unique_ptr<RunObserver>>& observers_;
+  Estimator estimator_;
+  RunResult result_;
+  bool had_pose_ = false;
+  std::set<std::string> said_;
+  Stopwatch watch_;
+  Progress progress_;
+};
+
+}  // namespace orcvio::cli

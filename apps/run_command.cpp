@@ -1,0 +1,186 @@
+#include "run_command.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "io/calibration/calibration_writer.h"
+#include "io/results/objects_file.h"
+#include "io/results/trajectory_file.h"
+#include "io/text/fields.h"
+#include "recording_arguments.h"
+#include "run/run_loop.h"
+#include "support/time.h"
+
+namespace orcvio::cli {
+namespace {
+
+struct RunArguments {
+  std::filesystem::path input;
+  RecordingOptions recording;
+  std::filesystem::path out;
+  std::filesystem::path config;
+  std::filesystem::path detector;
+  bool no_keypoints = false;
+  bool no_object_updates = false;
+  std::string initial_state;
+  int threads = std::clamp(static_cast<int>(std::thread::hardware_concurrency()), 1, 4);
+  std::vector<std::string> exports;
+};
+
+RunSettings run_settings(const RunArguments& arguments) {
+  Options options = arguments.config.empty() ? Options() : read_options(arguments.config);
+  if (arguments.no_keypoints) options.objects.keypoints = false;
+  if (arguments.no_object_updates) options.objects.update_filter = false;
+  return {options, arguments.detector, !arguments.initial_state.empty(), arguments.threads};
+}
+
+/// The writers that follow the run frame by frame.
+std::vector<std::unique_ptr<RunObserver>> make_observers(const RunArguments& /*arguments*/,
+                                                         const Calibration& /*calibration*/) {
+  return {};
+}
+
+std::map<std::string, std::string> given_arguments(const RunArguments& arguments, const Sources& sources) {
+  const RecordingOptions& recording = arguments.recording;
+  std::map<std::string, std::string> given = {
+      {"input", arguments.input},
+      {"frames", sources.frames_name},
+      {"imu", sources.imu_name},
+      {"calibration", join({sources.rig.files.begin(), sources.rig.files.end()})},
+      {"config", arguments.config},
+      {"detector", arguments.detector},
+      {"detections", recording.detections},
+      {"poses", recording.poses},
+      {"initial_state", arguments.initial_state},
+      {"threads", std::to_string(arguments.threads)}};
+  std::erase_if(given, [](const auto& entry) { return entry.second.empty(); });
+  return given;
+}
+
+void stage_results(const RunArguments& arguments, const RunResult& result, StagedFiles& files) {
+  const std::filesystem::path& out = arguments.out;
+  files.add(out / "odometry.tum", trajectory_text(result.odometry, TrajectoryFormat::kTum));
+  files.add(out / "trajectory.tum", trajectory_text(result.trajectory, TrajectoryFormat::kTum));
+  files.add(out / "objects.json", objects_text(result.objects));
+  files.add(out / "calibration.yaml", calibration_text(result.calibration));
+  files.add(out / "summary.json", summary_text(result.summary));
+  for (const std::string& format : arguments.exports) {
+    if (format == "kitti")
+      files.add(out / "trajectory.kitti", trajectory_text(result.trajectory, TrajectoryFormat::kKitti));
+    if (format == "euroc")
+      files.add(out / "trajectory.csv", trajectory_text(result.trajectory, TrajectoryFormat::kEuroc));
+    if (format == "ply") files.add(out / "objects.ply", objects_ply(result.objects));
+  }
+}
+
+void print_run_summary(const RunResult& result, const std::filesystem::path& out) {
+  const std::vector<StampedPose>& poses = result.odometry;
+  double length = 0;
+  for (std::size_t i = 1; i < poses.size(); ++i)
+    length += (poses[i].pose.translation() - poses[i - 1].pose.translation()).norm();
+  std::map<std::string, int> classes;
+  for (const Object& object : result.objects) ++classes[object.class_name];
+  std::vector<std::string> kinds;
+  kinds.reserve(classes.size());
+  for (const auto& [name, count] : classes) kinds.push_back(fmt::format("{} {}", name, count));
+
+  const std::size_t frames = result.summary.frame_seconds.size();
+  const double duration = to_seconds(poses.back().stamp - poses.front().stamp);
+  const double elapsed = result.summary.statistics.seconds.at("elapsed");
+  std::string text =
+      fmt::format("poses    {} of {} frames, over {:.1f} m and {:.1f} s\n", poses.size(), frames, length, duration);
+  if (!kinds.empty()) text += fmt::format("objects  {} ({})\n", result.objects.size(), join(kinds));
+  text += fmt::format("time     {:.1f} s, {:.0f} frames/s, {:.1f} x real time\n", elapsed, frames / elapsed,
+                      duration / elapsed);
+  std::fputs(printable(text + fmt::format("results  {}\n", out.string())).c_str(), stdout);
+}
+
+/// The results include a calibration.yaml, which must not take the place of the one that was given.
+void refuse_to_overwrite_calibration(const Rig& rig, const std::filesystem::path& out) {
+  std::error_code ignored;
+  for (const std::filesystem::path& file : rig.files) {
+    if (std::filesystem::equivalent(file, out / "calibration.yaml", ignored)) {
+      throw InputError(file, "the run would replace this file with its refined calibration; choose another --out");
+    }
+  }
+}
+
+int run(const RunArguments& arguments) {
+  const RunSettings settings = run_settings(arguments);
+  Playback playback(arguments.input, arguments.recording);
+  refuse_to_overwrite_calibration(playback.sources().rig, arguments.out);
+  prepare_folder(arguments.out);
+  const std::vector<std::unique_ptr<RunObserver>> observers = make_observers(arguments, playback.calibration());
+  RunLoop loop(playback, settings, observers);
+
+  catch_interrupts();
+  std::string failure;
+  try {
+    loop.run();
+  } catch (const InputError& error) {
+    failure = error.what();
+  }
+  RunResult result = loop.finish();
+  const bool cut_short = !failure.empty() || interrupting_signal() != 0;
+  if (!failure.empty()) result.summary.warnings.push_back("the results end early: " + failure);
+  result.summary.arguments = given_arguments(arguments, playback.sources());
+
+  // A run that was cut short keeps what it has; if that is nothing, an earlier result stays.
+  if (!cut_short || !result.odometry.empty()) {
+    StagedFiles files;
+    stage_results(arguments, result, files);
+    for (const auto& observer : observers) observer->finish(result, files);
+    files.commit();
+  }
+  if (!result.odometry.empty()) print_run_summary(result, arguments.out);
+  if (!failure.empty()) throw InputError(failure);
+  if (interrupting_signal() != 0) return 128 + interrupting_signal();
+  if (!result.odometry.empty()) return kExitDone;
+  std::fputs("error: no pose could be estimated; `orcvio check` on the same input looks for the cause\n", stderr);
+  return kExitNoPose;
+}
+
+}  // namespace
+
+void add_run_command(CLI::App& app) {
+  const auto arguments = std::make_shared<RunArguments>();
+  RecordingOptions& recording = arguments->recording;
+  Command command(app, "run", "Estimate a trajectory and map the objects along it.",
+                  "  orcvio run MH_01_easy --out result\n"
+                  "  orcvio run walk.bag --calibration camchain-imucam.yaml --calibration imu.yaml \\\n"
+                  "      --detector models/yolox_nano.onnx --out result\n"
+                  "  orcvio run drive --poses drive.tum --detections boxes.csv --export ply --out result\n\n"
+                  "Exit status: 0 done; 2 bad usage or input; 3 no pose could be estimated; 130 interrupted.");
+  command.add("--config", arguments->config, "Options as YAML; see `orcvio config`.").shown_as("FILE");
+  command.add("--initial-state", arguments->initial_state, "Start from the input's true state.")
+      .one_of({"groundtruth"})
+      .shown_as("groundtruth");
+  command.add("--threads", arguments->threads, "At most N busy threads; results do not depend on N.")
+      .within(1, 1024)
+      .shown_as("N");
+  add_recording_arguments(command, arguments->input, recording);
+
+  command.heading("Objects");
+  command.add("--detector", arguments->detector, "A YOLOX network that finds the boxes.").shown_as("MODEL.onnx");
+  command.add("--detections", recording.detections, "Or your own boxes: CSV, MOT, COCO, or a YOLO folder.")
+      .excludes("--detector")
+      .shown_as("FILE");
+  command.add("--labels", recording.detection_labels, "Names for the class numbers of MOT and YOLO.").shown_as("FILE");
+  command.add_flag("--no-keypoints", arguments->no_keypoints, "Use boxes alone.");
+  command.add_flag("--no-object-updates", arguments->no_object_updates,
+                   "Map objects, but keep them out of the filter.");
+  command.add("--poses", recording.poses, "Map along known poses; needs no IMU.")
+      .excludes("--initial-state")
+      .shown_as("FILE.tum");
+
+  command.heading("Output");
+  command.add("--out", arguments->out, "The folder for the results. Required.").required().shown_as("DIR");
+  command.add("--export", arguments->exports, "Also write kitti or euroc poses, or a ply map; may repeat.")
+      .one_of({"kitti", "euroc", "ply"})
+      .shown_as("FORMAT");
+  command.on_run([arguments] { return run(*arguments); });
+}
+
+}  // namespace orcvio::cli

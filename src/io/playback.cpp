@@ -1,0 +1,194 @@
+#include "io/playback.h"
+
+#include <fmt/core.h>
+
+#include "io/limits.h"
+#include "io/results/trajectory_file.h"
+#include "io/text/fields.h"
+#include "orcvio/error.h"
+#include "support/statistics.h"
+#include "support/time.h"
+
+namespace orcvio {
+namespace {
+
+constexpr Timestamp kImuLead = 300'000'000;
+constexpr Timestamp kStrayStamp = 1'000'000'000;
+
+/// Frames that are nothing but stamps.
+class BareFrames : public FrameSource {
+ public:
+  explicit BareFrames(std::vector<Timestamp> stamps) : stamps_(std::move(stamps)) {}
+  std::optional<SourceFrame> next() override {
+    if (index_ == stamps_.size()) return std::nullopt;
+    return SourceFrame{{stamps_[index_++]}};
+  }
+  [[nodiscard]] double progress() const override { return index_ / std::max<double>(1, stamps_.size()); }
+
+ private:
+  std::vector<Timestamp> stamps_;
+  std::size_t index_ = 0;
+};
+
+/// The detections' stamps, and where nothing was detected, poses' stamps at about the same rate.
+std::vector<Timestamp> stamps_without_frames(const std::vector<StampedPose>& poses, const DetectionsByStamp& detections,
+                                             Timestamp time_offset) {
+  std::vector<double> steps;
+  for (auto at = detections.begin(); at != detections.end() && std::next(at) != detections.end(); ++at) {
+    steps.push_back(to_seconds(std::next(at)->first - at->first));
+  }
+  const Timestamp spacing = std::max<Timestamp>(to_nanoseconds(0.9 * quantile(steps, 0.25)), 2'000'000);
+  std::vector<Timestamp> stamps;
+  auto detection = detections.begin();
+  for (const StampedPose& pose : poses) {
+    const Timestamp stamp = pose.stamp - time_offset;
+    for (; detection != detections.end() && detection->first < stamp + spacing; ++detection)
+      stamps.push_back(detection->first);
+    if (stamps.empty() || stamp >= stamps.back() + spacing) stamps.push_back(stamp);
+  }
+  return stamps;
+}
+
+}  // namespace
+
+Playback::Playback(const std::filesystem::path& input, const RecordingOptions& options)
+    : sources_(open_sources(input, options, warnings_)),
+      calibration_(to_calibration(sources_.rig, options.poses.empty())),
+      detections_name_(options.detections.string()) {
+  if (sources_.imu && !sources_.rig.imu_noise) {
+    warnings_.add(
+        "the calibration gives no IMU noise, so that of a good MEMS unit is assumed; add Kalibr's imu.yaml with "
+        "--calibration");
+  }
+  if (!options.detections.empty()) {
+    detections_ = read_detection_file(options.detections, options.detection_labels, calibration_.lens);
+    detection_frames_ = detections_.frames_left();
+  }
+  if (options.poses.empty()) return;
+  poses_ = read_trajectory(options.poses);
+  if (poses_.empty()) throw InputError(options.poses, "holds no poses; expected rows of: seconds x y z qx qy qz qw");
+  if (sources_.frames) return;
+  sources_.frames_name = options.poses.string();
+  sources_.frames = std::make_unique<BareFrames>(
+      stamps_without_frames(poses_, detections_.by_stamp, to_nanoseconds(calibration_.time_offset)));
+}
+
+std::optional<Step> Playback::next() {
+  while (std::optional<SourceFrame> source = sources_.frames->next()) {
+    const Timestamp stamp = source->frame.stamp;
+    std::vector<Detection> detections = detections_.take(stamp, frames_listed_++, source->name);
+    if (!is_usable(*source)) continue;
+    const Timestamp imu_stamp = stamp + to_nanoseconds(calibration_.time_offset);
+    const std::optional<Pose> pose = pose_at(poses_, imu_stamp);
+    if (!poses_.empty() && !pose) {
+      warnings_.count("frames skipped for lying outside the poses' span", format_seconds(stamp) + " s");
+      continue;
+    }
+    ++frames_usable_;
+    last_stamp_ = stamp;
+    return Step{imu_until(imu_stamp + kImuLead), std::move(source->frame), std::move(detections), pose};
+  }
+  end();
+  return std::nullopt;
+}
+
+bool Playback::is_usable(SourceFrame& source) {
+  check_resolution(source);
+  if (!source.fault.empty()) {
+    if (first_fault_.empty()) first_fault_ = source.fault;
+    warnings_.count(source.missing ? "missing frames skipped" : "corrupt frames skipped", source.fault);
+    return false;
+  }
+  if (last_stamp_ && source.frame.stamp <= *last_stamp_) {
+    warnings_.count("frames skipped for being repeated or out of order", format_seconds(source.frame.stamp) + " s");
+    return false;
+  }
+  return true;
+}
+
+void Playback::check_resolution(SourceFrame& source) const {
+  const Image& image = source.frame.image;
+  const Lens& lens = calibration_.lens;
+  if (image.empty() || (image.width() == lens.width && image.height() == lens.height)) return;
+  source.fault =
+      fmt::format("the frame at {} s is {} x {}, but the calibration's resolution is {} x {}",
+                  format_seconds(source.frame.stamp), image.width(), image.height(), lens.width, lens.height);
+  if (frames_usable_ > 0) return;
+  const double scale = static_cast<double>(image.width()) / lens.width;
+  std::string cure = "calibrate the camera at the resolution it records";
+  if (std::abs(scale * lens.height - image.height()) < 1) {
+    const Eigen::Vector2d centre = scale * (lens.principal_point.array() + 0.5) - 0.5;
+    cure = fmt::format(
+        "if the frames were only scaled, set it to [{}, {}], and fu, fv, cu, cv to {:.3f}, {:.3f}, {:.3f}, {:.3f}",
+        image.width(), image.height(), scale * lens.focal_length.x(), scale * lens.focal_length.y(), centre.x(),
+        centre.y());
+  }
+  const auto setting = sources_.rig.settings.find("resolution");
+  throw InputError(setting != sources_.rig.settings.end() ? setting->second.place : sources_.frames_name,
+                   source.fault + "; " + cure);
+}
+
+bool Playback::peek_imu(std::size_t count) {
+  while (imu_ahead_.size() < count && sources_.imu) {
+    const std::optional<ImuSample> sample = sources_.imu();
+    if (!sample) break;
+    imu_ahead_.push_back(*sample);
+  }
+  return imu_ahead_.size() >= count;
+}
+
+std::optional<ImuSample> Playback::next_imu() {
+  if (!peek_imu(1)) return std::nullopt;
+  const ImuSample sample = imu_ahead_.front();
+  imu_ahead_.pop_front();
+  return sample;
+}
+
+std::vector<ImuSample> Playback::imu_until(Timestamp stamp) {
+  std::vector<ImuSample> samples;
+  for (; peek_imu(1); imu_ahead_.pop_front()) {
+    // One stamp far in the future would hold back all that follow it.
+    if (peek_imu(2) && imu_ahead_[0].stamp > std::max(stamp, imu_ahead_[1].stamp + kStrayStamp)) {
+      warnings_.count("IMU samples dropped for a stamp far ahead of the next",
+                      format_seconds(imu_ahead_[0].stamp) + " s");
+      continue;
+    }
+    if (imu_ahead_[0].stamp > stamp) break;
+    if (samples.size() == limits::kImuSamplesPerFrame)
+      samples.erase(samples.begin(), samples.begin() + samples.size() / 2);
+    samples.push_back(imu_ahead_[0]);
+  }
+  return samples;
+}
+
+void Playback::end() {
+  if (frames_listed_ == 0) throw InputError(sources_.frames_name, "the stream is empty: it has no frames");
+  if (frames_usable_ == 0 && !first_fault_.empty()) {
+    throw InputError(fmt::format("none of the {} frames can be read; the first: {}", frames_listed_, first_fault_));
+  }
+  if (detections_.frames_left() == 0) return;
+  warnings_.add(fmt::format("{}: {} of its {} frames match no frame of the recording; they are found by {}",
+                            detections_name_, detections_.frames_left(), detection_frames_,
+                            !detections_.by_stamp.empty()   ? "their stamp on the camera's clock"
+                            : !detections_.by_index.empty() ? "their number, from 1"
+                                                            : "the name of their image"));
+}
+
+InertialState Playback::true_state(Timestamp frame_stamp) const {
+  if (!sources_.true_state) throw InputError(fmt::format("a {} holds no ground truth to start from", sources_.kind));
+  return sources_.true_state(frame_stamp + to_nanoseconds(calibration_.time_offset));
+}
+
+Recording::Recording(const std::filesystem::path& input, const RecordingOptions& options)
+    : playback_(std::make_unique<Playback>(input, options)) {}
+Recording::~Recording() = default;
+Recording::Recording(Recording&&) noexcept = default;
+Recording& Recording::operator=(Recording&&) noexcept = default;
+
+const Calibration& Recording::calibration() const { return playback_->calibration(); }
+std::optional<Step> Recording::next() { return playback_->next(); }
+double Recording::progress() const { return playback_->progress(); }
+std::vector<std::string> Recording::warnings() const { return playback_->warnings(); }
+InertialState Recording::true_state(Timestamp frame_stamp) const { return playback_->true_state(frame_stamp); }
+
+}  // namespace orcvio

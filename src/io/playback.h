@@ -1,0 +1,49 @@
+#pragma once
+
+#include <deque>
+
+#include "io/detections/detection_file.h"
+#include "io/sources/source.h"
+
+namespace orcvio {
+
+/// What is behind a Recording: joins an input's frames with its IMU samples, detections and poses.
+class Playback {
+ public:
+  Playback(const std::filesystem::path& input, const RecordingOptions& options);
+  Playback(const Playback&) = delete;
+  Playback& operator=(const Playback&) = delete;
+  ~Playback() = default;
+
+  std::optional<Step> next();
+  /// After the last frame: the next of the IMU samples that no step has held.
+  std::optional<ImuSample> next_imu();
+
+  [[nodiscard]] const Calibration& calibration() const { return calibration_; }
+  [[nodiscard]] const Sources& sources() const { return sources_; }
+  [[nodiscard]] double progress() const { return sources_.frames->progress(); }
+  [[nodiscard]] std::vector<std::string> warnings() const { return warnings_.texts(); }
+  [[nodiscard]] InertialState true_state(Timestamp frame_stamp) const;
+
+ private:
+  bool is_usable(SourceFrame& source);
+  void check_resolution(SourceFrame& source) const;
+  bool peek_imu(std::size_t count);
+  std::vector<ImuSample> imu_until(Timestamp stamp);
+  void end();
+
+  ReadWarnings warnings_;
+  Sources sources_;
+  Calibration calibration_;
+  DetectionFile detections_;
+  std::vector<StampedPose> poses_;
+  std::string detections_name_;
+  std::size_t detection_frames_ = 0;
+  std::deque<ImuSample> imu_ahead_;
+  std::int64_t frames_listed_ = 0;
+  std::int64_t frames_usable_ = 0;
+  std::optional<Timestamp> last_stamp_;
+  std::string first_fault_;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,29 @@
+#include "io/results/summary_file.h"
+
+#include "io/text/json.h"
+#include "options/fields.h"
+#include "support/statistics.h"
+
+namespace orcvio {
+
+std::string summary_text(const Summary& summary) {
+  Json json;
+  json["format_version"] = 1;
+  json["warnings"] = summary.warnings;
+  json["arguments"] = summary.arguments;
+  Options options = summary.options;
+  for (const OptionField& field : option_fields(options)) {
+    const std::size_t dot = field.key.find('.');
+    Json& entry = json["options"][field.key.substr(0, dot)][field.key.substr(dot + 1)];
+    std::visit([&](const auto* value) { entry = *value; }, field.value);
+  }
+  json["counts"] = summary.statistics.counts;
+  json["breaks_ns"] = summary.breaks;
+  json["seconds"] = summary.statistics.seconds;
+  for (const auto& [name, fraction] : {std::pair{"median", 0.5}, {"p99", 0.99}, {"max", 1.0}}) {
+    json["seconds_per_frame"][name] = quantile(summary.frame_seconds, fraction);
+  }
+  return json_text(json, 2) + "\n";
+}
+
+}  // namespace orcvio

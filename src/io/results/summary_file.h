@@ -1,0 +1,20 @@
+#pragma once
+
+#include "orcvio/estimator.h"
+
+namespace orcvio {
+
+/// How a run went.
+struct Summary {
+  std::map<std::string, std::string> arguments;  ///< The input and the flags that were given.
+  Options options;
+  Statistics statistics;
+  std::vector<double> frame_seconds;  ///< The estimator's time for each frame.
+  std::vector<Timestamp> breaks;      ///< Where the estimate was lost.
+  std::vector<std::string> warnings;
+};
+
+/// The content of summary.json.
+std::string summary_text(const Summary& summary);
+
+}  // namespace orcvio

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <functional>
+
+#include "io/calibration/rig.h"
+#include "io/warnings.h"
+#include "orcvio/recording.h"
+
+namespace orcvio {
+
+struct SourceFrame {
+  Frame frame;
+  std::string name = {};   ///< Its file's name without the extension, if it has a file.
+  std::string fault = {};  ///< Why it has no image, if it should have had one.
+  bool missing = false;    ///< Whether that is because its file is not there.
+};
+
+class FrameSource {
+ public:
+  virtual ~FrameSource() = default;
+  virtual std::optional<SourceFrame> next() = 0;
+  [[nodiscard]] virtual double progress() const = 0;
+};
+
+/// Returns the next sample, as it was recorded, and nothing at the end.
+using ImuSource = std::function<std::optional<ImuSample>()>;
+
+/// An opened input. Its two streams are read independently, so neither is ever queued for the other.
+struct Sources {
+  std::string kind;  ///< Such as "EuRoC folder".
+  Rig rig;
+  std::unique_ptr<FrameSource> frames;  ///< Null if the input has none.
+  ImuSource imu;                        ///< Empty if it is not wanted.
+  std::string frames_name;              ///< A file or a topic, for messages.
+  std::string imu_name;
+  std::function<InertialState(Timestamp)> true_state;  ///< Empty if the format has no ground truth.
+};
+
+/// Recognises the input by its content. `warnings` must outlive the result.
+Sources open_sources(const std::filesystem::path& input, const RecordingOptions& options, ReadWarnings& warnings);
+
+/// Whether the input's own IMU stream is needed.
+inline bool wants_own_imu(const RecordingOptions& options) { return options.poses.empty() && options.imu.empty(); }
+
+}  // namespace orcvio
