@@ -4,7 +4,9 @@
 
 #include "command.h"
 #include "config_command.h"
+#include "evaluate_command.h"
 #include "run_command.h"
+#include "simulate_command.h"
 
 int main(int argc, char** argv) {
   using namespace orcvio::cli;
@@ -17,6 +19,8 @@ int main(int argc, char** argv) {
                        "  orcvio run --help",
                        {
                            add_run_command,
+                           add_simulate_command,
+                           add_evaluate_command,
                            add_config_command,
                        });
   } catch (const std::exception& error) {
