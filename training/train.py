@@ -24,7 +24,7 @@ BENCHMARK_DRIVE = "2011_09_26_drive_0095"
 HELD_OUT_RENDERS = 900
 BATCH = 96
 # By difficulty; another class gets 10. Real cars fill the rest of the batch.
-RENDERS_PER_BATCH = {"car": 11, "door": 5, "barrier": 8, "monitor": 9, "chair": 14, "bicycle": 11}
+RENDERS_PER_BATCH = {"car": 16, "door": 6, "barrier": 9, "monitor": 10, "chair": 14, "bicycle": 11}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -34,8 +34,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--work", type=Path, default=PROJECT / "build/training",
                         help="keeps the renders and checkpoints, from which a later run resumes")
     parser.add_argument("--orcvio", type=Path, default=PROJECT / "build/bin/orcvio", help="renders the crops")
-    parser.add_argument("--renders", type=int, default=15000, help="crops to render for training")
-    parser.add_argument("--steps", type=int, nargs=2, default=[2500, 11000], help="on real cars, then on all classes")
+    parser.add_argument("--renders", type=int, default=18000, help="crops to render for training")
+    parser.add_argument("--steps", type=int, nargs=2, default=[2500, 8000], help="on real cars, then on all classes")
     parser.add_argument("--seed", type=int, default=1, help="fixes every random choice")
     parser.add_argument("--float32", action="store_true", help="for a CPU without bfloat16; gives other weights")
     arguments = parser.parse_args()
