@@ -4,6 +4,7 @@
 #include <mutex>
 #include <opencv2/dnn.hpp>
 #include <opencv2/dnn/all_layers.hpp>
+#include <opencv2/dnn/shape_utils.hpp>
 
 #include "perception/dnn/kernels.h"
 
@@ -34,22 +35,42 @@ class SiluLayer final : public cv::dnn::ActivationLayer {
   }
 };
 
-class PointwiseLayer final : public cv::dnn::Layer {
+class ConvolutionSiluLayer final : public cv::dnn::Layer {
  public:
-  static constexpr const char* kOperation = "OrcvioPointwise";
+  static constexpr const char* kOperation = "OrcvioConvolutionSilu";
 
   bool getMemoryShapes(const Shapes& inputs, int /*required*/, Shapes& outputs, Shapes& /*internals*/) const override {
     CV_Assert(inputs.size() == 1 && inputs[0].size() == 4 && inputs[0][0] == 1 && blobs.size() == 2);
-    const int rows = static_cast<int>(blobs[1].total());
-    CV_Assert(rows % kPointwiseRows == 0 && blobs[0].total() == blobs[1].total() * inputs[0][1]);
-    outputs = {{1, rows, inputs[0][2], inputs[0][3]}};
+    const int planes = static_cast<int>(blobs[1].total());
+    CV_Assert(blobs[0].dims == 4 && planes % kOutputsPerTile == 0);
+    const int side = blobs[0].size[2];
+    CV_Assert(cv::dnn::shape(blobs[0]) == cv::dnn::shape(planes, inputs[0][1], side, side));
+    outputs = {{1, planes, inputs[0][2], inputs[0][3]}};
     return false;
   }
 
   void forward(cv::InputArrayOfArrays inputs, cv::OutputArrayOfArrays outputs, cv::OutputArrayOfArrays) override {
     const cv::Mat input = inputs.getMat(0);
-    pointwise_silu({blobs[0].ptr<float>(), blobs[1].ptr<float>(), input.total(1, 2), blobs[1].total()},
-                   input.ptr<float>(), input.total(2), outputs.getMat(0).ptr<float>());
+    convolve_silu({blobs[0].ptr<float>(), blobs[1].ptr<float>(), input.total(1, 2), blobs[1].total(), blobs[0].size[2]},
+                  input.ptr<float>(), input.size[2], input.size[3], outputs.getMat(0).ptr<float>());
+  }
+};
+
+/// Of a batch of one matrix.
+class TransposeLayer final : public cv::dnn::Layer {
+ public:
+  static constexpr const char* kOperation = "OrcvioTranspose";
+
+  bool getMemoryShapes(const Shapes& inputs, int /*required*/, Shapes& outputs, Shapes& /*internals*/) const override {
+    CV_Assert(inputs.size() == 1 && inputs[0].size() == 3 && inputs[0][0] == 1);
+    outputs = {{1, inputs[0][2], inputs[0][1]}};
+    return false;
+  }
+
+  void forward(cv::InputArrayOfArrays inputs, cv::OutputArrayOfArrays outputs, cv::OutputArrayOfArrays) override {
+    const cv::Mat input = inputs.getMat(0);
+    cv::Mat output(input.size[2], input.size[1], CV_32F, outputs.getMat(0).data);
+    cv::transpose(cv::Mat(input.size[1], input.size[2], CV_32F, input.data), output);
   }
 };
 
@@ -95,6 +116,16 @@ OnnxNode* producer(OnnxGraph& graph, const std::string& value, std::string_view 
   return node != graph.nodes.end() && node->operation == operation && !node->inputs.empty() ? &*node : nullptr;
 }
 
+bool has_integers(const OnnxNode& node, const std::string& name, const std::vector<std::uint64_t>& values) {
+  const auto found = node.integers.find(name);
+  return found != node.integers.end() && found->second == values;
+}
+
+bool is_plain_convolution(const OnnxNode& node, std::uint64_t side) {
+  return has_integers(node, "kernel_shape", {side, side}) && has_integers(node, "group", {1}) &&
+         has_integers(node, "strides", {1, 1}) && has_integers(node, "pads", std::vector(4, side / 2));
+}
+
 // A node that is absorbed by another loses its operation, and is erased at the end.
 
 void fuse_silu(OnnxGraph& graph, OnnxNode& product) {
@@ -103,9 +134,9 @@ void fuse_silu(OnnxGraph& graph, OnnxNode& product) {
   if (sigmoid == nullptr || sigmoid->inputs[0] != product.inputs[0]) return;
   sigmoid->operation.clear();
   OnnxNode* convolution = producer(graph, product.inputs[0], "Conv");
-  if (convolution != nullptr && convolution->kernel_shape == std::vector<std::uint64_t>{1, 1}) {
+  if (convolution != nullptr && (is_plain_convolution(*convolution, 1) || is_plain_convolution(*convolution, 3))) {
     convolution->operation.clear();
-    product = {PointwiseLayer::kOperation, convolution->inputs, product.outputs};
+    product = {ConvolutionSiluLayer::kOperation, convolution->inputs, product.outputs};
   } else {
     product = {SiluLayer::kOperation, sigmoid->inputs, product.outputs};
   }
@@ -130,12 +161,16 @@ OnnxGraph with_fast_layers(OnnxGraph graph) {
   static std::once_flag registered;
   std::call_once(registered, [] {
     register_layer<SiluLayer>();
-    register_layer<PointwiseLayer>();
+    register_layer<ConvolutionSiluLayer>();
+    register_layer<TransposeLayer>();
     register_layer<FocusLayer>();
   });
   for (OnnxNode& node : graph.nodes) {
     fuse_silu(graph, node);
     fuse_focus(graph, node);
+    if (node.operation == "Transpose" && has_integers(node, "perm", {0, 2, 1})) {
+      node = {TransposeLayer::kOperation, node.inputs, node.outputs};
+    }
   }
   std::erase_if(graph.nodes, [](const OnnxNode& node) { return node.operation.empty(); });
   return graph;

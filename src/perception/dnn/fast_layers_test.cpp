@@ -30,6 +30,7 @@ TEST(FastLayers, ReplaceYoloxsSlowLayersAndKeepItsOutput) {
   const OnnxGraph fast = with_fast_layers(decode_onnx(bytes).value_or(OnnxGraph{}));
   EXPECT_EQ(std::ranges::count(fast.nodes, "Mul", &OnnxNode::operation), 0);
   EXPECT_EQ(std::ranges::count(fast.nodes, "Slice", &OnnxNode::operation), 0);
+  EXPECT_EQ(std::ranges::count(fast.nodes, "Conv", &OnnxNode::operation), 30 + 9);  // Depthwise ones, and the heads.
 
   cv::Mat input({1, 3, 96, 160}, CV_32F);
   cv::RNG().fill(input, cv::RNG::UNIFORM, 0, 255);

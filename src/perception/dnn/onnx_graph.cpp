@@ -9,7 +9,7 @@ namespace {
 constexpr std::uint64_t kModelGraph = 7;
 constexpr std::uint64_t kGraphNode = 1;
 constexpr std::uint64_t kNodeInput = 1, kNodeOutput = 2, kNodeOperation = 4, kNodeAttribute = 5;
-constexpr std::uint64_t kAttributeName = 1, kAttributeIntegers = 8;
+constexpr std::uint64_t kAttributeName = 1, kAttributeInteger = 3, kAttributeIntegers = 8;
 constexpr std::uint64_t kWireVarint = 0, kWire64 = 1, kWireBytes = 2, kWire32 = 5;
 
 struct BrokenMessage {};
@@ -68,12 +68,14 @@ void append_field(std::string& bytes, std::uint64_t number, std::string_view con
   bytes += content;
 }
 
-void read_kernel_shape(std::string_view attribute, OnnxNode& node) {
+void read_integers(std::string_view attribute, OnnxNode& node) {
   const std::vector<WireField> fields = wire_fields(attribute);
   const auto name = std::ranges::find(fields, kAttributeName, &WireField::number);
-  if (name == fields.end() || name->content != "kernel_shape") return;
+  if (name == fields.end()) return;
   for (const WireField& field : fields) {
-    if (field.number == kAttributeIntegers) node.kernel_shape.push_back(field.integer);
+    if (field.number == kAttributeInteger || field.number == kAttributeIntegers) {
+      node.integers[std::string(name->content)].push_back(field.integer);
+    }
   }
 }
 
@@ -88,7 +90,7 @@ OnnxNode decode_node(std::string_view bytes) {
       node.operation = field.content;
     } else {
       node.rest += field.encoded;
-      if (field.number == kNodeAttribute) read_kernel_shape(field.content, node);
+      if (field.number == kNodeAttribute) read_integers(field.content, node);
     }
   }
   if (node.outputs.empty()) throw BrokenMessage{};

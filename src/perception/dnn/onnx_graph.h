@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -12,8 +13,9 @@ struct OnnxNode {
   std::string operation;
   std::vector<std::string> inputs;
   std::vector<std::string> outputs;
-  std::vector<std::uint64_t> kernel_shape = {};  ///< Read from `rest`, and not written back.
-  std::string rest = {};                         ///< Its name and attributes, still encoded.
+  /// Its attributes that are integers or lists of them. They are read from `rest`, and not written back.
+  std::map<std::string, std::vector<std::uint64_t>> integers = {};
+  std::string rest = {};  ///< Its name and attributes, still encoded.
 };
 
 /// Just enough of an ONNX model to replace its nodes, as OpenCV cannot edit a network that it has read.
