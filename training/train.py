@@ -35,7 +35,7 @@ def parse_arguments() -> argparse.Namespace:
                         help="keeps the renders and checkpoints, from which a later run resumes")
     parser.add_argument("--orcvio", type=Path, default=PROJECT / "build/bin/orcvio", help="renders the crops")
     parser.add_argument("--renders", type=int, default=18000, help="crops to render for training")
-    parser.add_argument("--steps", type=int, nargs=2, default=[2500, 8000], help="on real cars, then on all classes")
+    parser.add_argument("--steps", type=int, nargs=2, default=[2500, 11000], help="on real cars, then on all classes")
     parser.add_argument("--seed", type=int, default=1, help="fixes every random choice")
     parser.add_argument("--float32", action="store_true", help="for a CPU without bfloat16; gives other weights")
     arguments = parser.parse_args()
