@@ -28,6 +28,8 @@ class Detector::Network {
     cv::Mat probe(kProbeSide, kProbeSide, CV_8UC3);
     cv::RNG().fill(probe, cv::RNG::UNIFORM, 0, 256);
     detect(probe);
+    if (!cv::checkRange(forward()))
+      throw InputError(model, "the detector's output is not finite, so its weights are damaged");
     if (const std::optional<OnnxGraph> graph = decode_onnx(bytes)) adopt_if_equal(with_fast_layers(*graph));
   }
 

@@ -6,6 +6,8 @@
 
 #include "io/images/image_file.h"
 #include "orcvio/error.h"
+#include "perception/dnn/onnx_graph.h"
+#include "perception/dnn/opencv_support.h"
 #include "perception/keypoint_network.h"
 #include "support/testing.h"
 
@@ -18,17 +20,36 @@ TEST(Detector, SaysWhyAFileIsNoDetector) {
   std::ofstream(folder / "page.onnx") << "<html>404</html>";
   std::ofstream(folder / "cut.onnx") << built_in_keypoint_model().substr(0, 100000);
   std::ofstream(folder / "other.onnx") << built_in_keypoint_model();
+  // One more initializer, in the wire format: four floats with two bytes of data, or with an entry of external data.
+  OnnxGraph graph = decode_onnx(built_in_keypoint_model()).value_or(OnnxGraph{});
+  const std::string whole = graph.rest_of_graph;
+  graph.rest_of_graph = whole + "\x2a\x08\x08\x04\x10\x01\x4a\x02\x01\x01";
+  std::ofstream(folder / "short.onnx") << encode_onnx(graph);
+  graph.rest_of_graph = whole + "\x2a\x09\x08\x04\x10\x01\x6a\x03\x0a\x01k";
+  std::ofstream(folder / "external.onnx") << encode_onnx(graph);
   ::testing::internal::CaptureStderr();
   for (const auto& [name, cause] : {std::pair("missing.onnx", "No such file"),
                                     {"empty.onnx", "is empty"},
                                     {"page.onnx", "not an ONNX model"},
                                     {"cut.onnx", "cut short"},
+                                    {"short.onnx", "weights are not in the file"},
+                                    {"external.onnx", "weights are not in the file"},
                                     {"other.onnx", "not a YOLOX detector"}}) {
     const std::filesystem::path file = folder / name;
     EXPECT_THAT([&] { const Detector detector(file); }, ::testing::ThrowsMessage<InputError>(::testing::AllOf(
                                                             ::testing::HasSubstr(name), ::testing::HasSubstr(cause))));
   }
   EXPECT_EQ(::testing::internal::GetCapturedStderr(), "");
+}
+
+TEST(Detector, RefusesWeightsThatAreNotNumbers) {
+  const std::filesystem::path model = testing::data_path("models/yolox_nano.onnx");
+  if (!std::filesystem::exists(model)) GTEST_SKIP() << "needs " << model;
+  const testing::ScratchFolder folder;
+  std::string bytes = read_model_file(model);
+  std::ofstream(folder / "damaged.onnx") << bytes.replace(bytes.size() / 2, 8, 8, '\xff');
+  EXPECT_THAT([&] { const Detector detector(folder / "damaged.onnx"); },
+              ::testing::ThrowsMessage<InputError>(::testing::HasSubstr("not finite")));
 }
 
 TEST(Detector, FindsRealCarsInColourAndInGrey) {

@@ -1,13 +1,16 @@
 #include "perception/dnn/onnx_graph.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace orcvio {
 namespace {
 
 // Field numbers of onnx.proto, and wire types of protocol buffers.
 constexpr std::uint64_t kModelGraph = 7;
-constexpr std::uint64_t kGraphNode = 1;
+constexpr std::uint64_t kGraphNode = 1, kGraphWeights = 5;
+constexpr std::uint64_t kTensorShape = 1, kTensorType = 2, kTensorBytes = 9, kTensorExternal = 13;
+constexpr std::uint64_t kTypeFloat = 1;
 constexpr std::uint64_t kNodeInput = 1, kNodeOutput = 2, kNodeOperation = 4, kNodeAttribute = 5;
 constexpr std::uint64_t kAttributeName = 1, kAttributeInteger = 3, kAttributeIntegers = 8;
 constexpr std::uint64_t kWireVarint = 0, kWire64 = 1, kWireBytes = 2, kWire32 = 5;
@@ -97,12 +100,25 @@ OnnxNode decode_node(std::string_view bytes) {
   return node;
 }
 
+bool tensor_lacks_data(std::string_view tensor) {
+  double needed = 1;
+  double stored = std::numeric_limits<double>::infinity();
+  for (const WireField& field : wire_fields(tensor)) {
+    if (field.number == kTensorExternal) return true;
+    if (field.number == kTensorShape) needed *= static_cast<double>(field.integer);
+    if (field.number == kTensorType && field.integer == kTypeFloat) needed *= sizeof(float);
+    if (field.number == kTensorBytes) stored = static_cast<double>(field.content.size());
+  }
+  return stored < needed;
+}
+
 void decode_graph(std::string_view bytes, OnnxGraph& graph) {
   for (const WireField& field : wire_fields(bytes)) {
     if (field.number == kGraphNode) {
       graph.nodes.push_back(decode_node(field.content));
     } else {
       graph.rest_of_graph += field.encoded;
+      if (field.number == kGraphWeights && tensor_lacks_data(field.content)) graph.lacks_weights = true;
     }
   }
 }

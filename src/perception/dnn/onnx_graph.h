@@ -23,6 +23,7 @@ struct OnnxGraph {
   std::vector<OnnxNode> nodes;  ///< Each after those that it depends on.
   std::string rest_of_graph;    ///< Weights, inputs and outputs, still encoded.
   std::string rest_of_model;
+  bool lacks_weights = false;  ///< Some are in another file, or are fewer than their shape needs.
 };
 
 /// Nothing if the bytes are not a whole protocol buffer with a graph.

@@ -37,7 +37,11 @@ std::string read_model_file(const std::filesystem::path& file) {
 }
 
 cv::dnn::Net parse_network(std::string_view bytes, const std::filesystem::path& source) {
-  if (!decode_onnx(bytes)) throw InputError(source, "not an ONNX model, or one that is cut short");
+  const std::optional<OnnxGraph> graph = decode_onnx(bytes);
+  if (!graph) throw InputError(source, "not an ONNX model, or one that is cut short");
+  // OpenCV would take whatever lies in memory for them.
+  if (graph->lacks_weights)
+    throw InputError(source, "some weights are not in the file; export it without external data");
   const QuietOpenCv quiet;
   if (cv::getNumThreads() > 1) cv::setNumThreads(0);
   try {
@@ -51,7 +55,12 @@ cv::dnn::Net parse_network(std::string_view bytes, const std::filesystem::path& 
 
 std::string reason(const cv::Exception& error) {
   const std::size_t start = std::min(error.err.find_first_not_of("> \n"), error.err.size());
-  return error.err.substr(start, error.err.find('\n', start) - start);
+  std::string line = error.err.substr(start, error.err.find('\n', start) - start);
+  // An error that wraps another quotes it whole: "OpenCV(version) file:line: error: (code) cause".
+  const std::size_t quote = line.find("OpenCV(");
+  const std::size_t cause = line.find(") ", line.find("error: (", quote));
+  if (cause != std::string::npos) line.erase(quote, cause + 2 - quote);
+  return line;
 }
 
 }  // namespace orcvio
