@@ -8,7 +8,7 @@ namespace orcvio {
 namespace {
 
 constexpr std::array kYoloxStrides = {8, 16, 32};
-constexpr double kInputArea = 832 * 256;
+constexpr double kInputArea = 1056 * 320;
 constexpr double kMinDetectionScore = 0.25;
 constexpr double kSameObjectOverlap = 0.5;
 constexpr double kVotingOverlap = 0.7;  // Also the overlap at which two labels are taken for one object.

@@ -25,7 +25,7 @@ struct FakeYolox {
 
 TEST(Yolox, InputFitsTheFramesShape) {
   const YoloxLayout kitti = yolox_layout(1242, 375);
-  EXPECT_EQ(std::pair(kitti.input_width, kitti.input_height), std::pair(832, 256));
+  EXPECT_EQ(std::pair(kitti.input_width, kitti.input_height), std::pair(1056, 320));
   for (const auto& [width, height] : {std::pair(752, 480), {1080, 1920}, {1, 1}, {16384, 2}}) {
     const YoloxLayout layout = yolox_layout(width, height);
     EXPECT_EQ(layout.input_width % 32 + layout.input_height % 32, 0);
