@@ -51,7 +51,7 @@ def hide_side(pixels: np.ndarray, box: np.ndarray, cover: np.ndarray, random: np
     line = int(min(max(cut, 1), CROP_SIDE - 1))
     at_border = random.random() < 0.15
     top = 0 if at_border else int(random.uniform(0, 0.5 * CROP_SIDE))
-    region = {0: np.s_[top:, :line], 2: np.s_[top:, line:], 3: np.s_[line:]}[edge]
+    region = {0: np.s_[top:, :line], 2: np.s_[top:, line:], 3: np.s_[line:, :]}[edge]
     pixels = pixels.copy()
     pixels[region] = BEYOND_FRAME if at_border else np.roll(cover, random.integers(-30, 30, 2), (0, 1))[region]
     if at_border or random.random() < 0.7:

@@ -41,6 +41,8 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if not (arguments.kitti_cars / "cars.csv").is_file():
         parser.error(f"{arguments.kitti_cars} has no cars.csv")
+    if not arguments.orcvio.is_file():
+        parser.error(f"{arguments.orcvio} is missing; build it with `make`")
     return arguments
 
 

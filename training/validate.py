@@ -51,11 +51,14 @@ def outcomes(model: bytes, crops: list[Crop], grey: bool = False) -> list[Outcom
 
 
 def covariance_gain(results: list[Outcome]) -> float:
-    """The factor that puts 95 % of keypoints in their 95 % ellipse, where the view was right.
+    """The factor that puts 95 % of the keypoints that are handed out inside their 95 % ellipse.
 
-    No ellipse should stretch over a front taken for a back: the tracks and the fit deal with those.
+    It stops at 98 % of those whose view was right. No ellipse should stretch over a front taken for a back: the tracks
+    and the fit deal with those.
     """
-    return float(np.quantile([result.chi_squares for result in results if result.right_view], 0.95)) / CHI_SQUARE_95
+    right = [result.chi_squares for result in results if result.right_view]
+    decided = [result.chi_squares for result in results if result.decided]
+    return float(min(np.quantile(decided or right, 0.95), np.quantile(right, 0.98))) / CHI_SQUARE_95
 
 
 TABLE_HEAD = """\
