@@ -24,11 +24,27 @@ function(orcvio_test name)
   add_executable(${name}_test ${ARG_SOURCES})
   target_link_libraries(${name}_test PRIVATE ${ARG_LINK} GTest::gtest_main GTest::gmock)
   target_compile_options(${name}_test PRIVATE -O0)  # Compiling a test takes far longer than running it.
+  if(ARG_LABEL STREQUAL "unit")
+    add_dependencies(unit_tests ${name}_test)
+  endif()
   include(GoogleTest)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     PROPERTIES LABELS ${ARG_LABEL} ENVIRONMENT ORCVIO_DATA=${ORCVIO_DATA})
 endfunction()
 set(ORCVIO_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Real recordings; tests that need them skip without")
+
+# orcvio_python_test(NAME FILE LABEL [VARIABLE=value...]) adds a file of Python unit tests. They find the program in
+# $ORCVIO, the build folder in $ORCVIO_BUILD and the recordings in $ORCVIO_DATA.
+function(orcvio_python_test name file label)
+  if(NOT ORCVIO_TESTS)
+    return()
+  endif()
+  cmake_path(ABSOLUTE_PATH file)
+  add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -B ${file} -v)
+  set(environment ORCVIO=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/orcvio ORCVIO_BUILD=${PROJECT_BINARY_DIR}
+    ORCVIO_DATA=${ORCVIO_DATA} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools:${PROJECT_BINARY_DIR}/python ${ARGN})
+  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}")
+endfunction()
 
 # orcvio_embed(TARGET FUNCTION FILE) defines `std::string_view orcvio::FUNCTION()`, which returns the file's bytes.
 # What is embedded is found wherever the program is installed.

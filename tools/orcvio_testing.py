@@ -1,0 +1,59 @@
+"""What the Python tests share. CTest sets the variables that it reads."""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+from typing import Any
+
+PROJECT = Path(__file__).resolve().parents[1]
+BUILD = Path(os.environ.get("ORCVIO_BUILD", PROJECT / "build"))
+ORCVIO = Path(os.environ.get("ORCVIO", BUILD / "bin/orcvio"))
+DATA = Path(os.environ.get("ORCVIO_DATA", PROJECT / "../shared/data"))
+MH01 = DATA / "euroc_mh01"
+
+needs_mh01 = unittest.skipUnless(MH01.is_dir(), f"needs {MH01}")
+
+
+def run(*command: object, **settings: Any) -> str:
+    """Returns standard output. Failure is the test's, with all that the command printed."""
+    words = [str(word) for word in command]
+    result = subprocess.run(words, text=True, capture_output=True, **settings)
+    if result.returncode != 0:
+        raise AssertionError(f"{' '.join(words)} exited with {result.returncode}\n{result.stdout}{result.stderr}")
+    return str(result.stdout)
+
+
+def scratch_folder() -> Path:
+    """An empty folder that is removed after the module's last test."""
+    return Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
+
+
+def simulate(scene: str, *arguments: object) -> Path:
+    folder = scratch_folder()
+    run(ORCVIO, "simulate", scene, "--out", folder, *arguments)
+    return folder
+
+
+def run_program(recording: Path, *arguments: object) -> Path:
+    """Returns the folder of results."""
+    folder = scratch_folder()
+    run(ORCVIO, "run", recording, "--out", folder, "--no-report", *arguments)
+    return folder
+
+
+def evaluate(sequence: Path, result: Path) -> dict[str, float]:
+    return dict(json.loads(run(ORCVIO, "evaluate", sequence, result, "--json")))
+
+
+def check_first_steps(test: unittest.TestCase, program: Path, environment: dict[str, str]) -> None:
+    """An installed program, in an empty folder, finds its classes, its keypoint network and its report's page."""
+    folder = scratch_folder()
+    for arguments in ("simulate lab --duration 5 --no-keypoints --out lab",
+                      "run lab --detections lab/detections.csv --out result",
+                      "evaluate lab result"):
+        run(program, *arguments.split(), cwd=folder, env=environment)
+    test.assertGreater(len(json.loads((folder / "result/objects.json").read_text())["objects"]), 2)
+    test.assertIn("WebGLRenderer", (folder / "result/report.html").read_text())
