@@ -1,1 +1,1 @@
-orcvio_module(pipeline LINK orcvio_options orcvio_tracking orcvio_startup orcvio_mapping)
+orcvio_module(pipeline LINK orcvio_options orcvio_tracking orcvio_startup orcvio_places)

@@ -5,6 +5,7 @@
 #include "options/fields.h"
 #include "pipeline/object_stage.h"
 #include "pipeline/odometry.h"
+#include "pipeline/place_stage.h"
 #include "sensors/lens.h"
 #include "support/time.h"
 
@@ -20,7 +21,8 @@ class Estimator::Pipeline {
   Pipeline(const Calibration& calibration, const Options& options)
       : update_from_objects(options.objects.update_filter),
         odometry(calibration, options, log, trajectory),
-        objects(calibration.lens, options.objects, trajectory) {}
+        objects(calibration.lens, options.objects, trajectory),
+        places(options.map, trajectory, objects.mapper(), log) {}
 
   /// Returns false, and counts the frame, if it is not the newest.
   bool admit(const Frame& frame, const std::vector<Detection>& detections) {
@@ -53,10 +55,17 @@ class Estimator::Pipeline {
     if (!constraints.empty()) objects.mapper().revise(trajectory.revise(filter.window()));
   }
 
+  void advance_objects() {
+    const auto timer = log.time("objects");
+    objects.advance(false);
+    places.collect();
+  }
+
   void end_tracks() {
     const auto timer = log.time("objects");
     objects.advance(true);
     objects.mapper().end_tracks();
+    places.collect();
   }
 
   bool update_from_objects;
@@ -67,6 +76,7 @@ class Estimator::Pipeline {
   TrajectoryStore trajectory;
   Odometry odometry;
   ObjectStage objects;
+  PlaceStage places;
 };
 
 Estimator::Estimator(const Calibration& calibration, const Options& options) {
@@ -80,6 +90,11 @@ Estimator::Estimator(Estimator&&) noexcept = default;
 Estimator& Estimator::operator=(Estimator&&) noexcept = default;
 
 void Estimator::start_from(const InertialState& state) { pipeline_->odometry.start_from(state); }
+
+void Estimator::use_map(std::vector<Object> map) {
+  if (pipeline_->last_stamp) throw InputError("a map must be given before the first frame");
+  pipeline_->places.use_map(std::move(map));
+}
 
 void Estimator::add_imu(const ImuSample& sample) { pipeline_->odometry.add_imu(sample); }
 
@@ -96,10 +111,12 @@ Estimate Estimator::add_frame(const Frame& frame, const std::vector<Detection>& 
                               [&](auto cameras) { return pipeline.objects.measure_length(cameras); });
   if (const Filter* filter = pipeline.odometry.filter()) {
     pipeline.exchange_with_map(*filter);
+    pipeline.places.advance(pipeline.odometry.estimate());
   } else if (was_running) {
     pipeline.end_tracks();
+    pipeline.places.note_break();
   }
-  return pipeline.last_estimate = pipeline.odometry.estimate();
+  return pipeline.last_estimate = pipeline.places.in_map(pipeline.odometry.estimate());
 }
 
 Estimate Estimator::add_posed_frame(const Frame& frame, const Pose& world_from_imu,
@@ -108,14 +125,15 @@ Estimate Estimator::add_posed_frame(const Frame& frame, const Pose& world_from_i
   if (!world_from_imu.matrix().allFinite()) throw InputError("the frame's pose is not finite");
   if (!pipeline.admit(frame, detections)) return pipeline.last_estimate;
   const Calibration& calibration = pipeline.odometry.calibration();
-  const auto timer = pipeline.log.time("objects");
   pipeline.trajectory.add({frame.stamp, world_from_imu * calibration.imu_from_camera});
-  pipeline.objects.advance(false);
+  pipeline.advance_objects();
   Estimate& estimate = pipeline.last_estimate;
   estimate.stamp = frame.stamp + to_nanoseconds(calibration.time_offset);
   estimate.world_from_imu = world_from_imu;
   estimate.status = Status::kTracking;
-  return estimate;
+  pipeline.places.close_no_loops();
+  pipeline.places.advance(estimate);
+  return estimate = pipeline.places.in_map(estimate);
 }
 
 void Estimator::add_detections(Timestamp frame_stamp, const std::vector<Detection>& detections) {
@@ -123,26 +141,40 @@ void Estimator::add_detections(Timestamp frame_stamp, const std::vector<Detectio
   if (!pipeline_->objects.add_detections(frame_stamp, detections)) {
     return pipeline_->log.note(Trouble::kDetectionsTooLate, frame_stamp);
   }
-  const auto timer = pipeline_->log.time("objects");
-  pipeline_->objects.advance(false);
+  pipeline_->advance_objects();
 }
 
 Estimate Estimator::predict() const {
-  return pipeline_->uses_odometry ? pipeline_->odometry.prediction() : pipeline_->last_estimate;
+  return pipeline_->uses_odometry ? pipeline_->places.in_map(pipeline_->odometry.prediction())
+                                  : pipeline_->last_estimate;
 }
 
-void Estimator::finish() { pipeline_->end_tracks(); }
+void Estimator::finish() {
+  pipeline_->end_tracks();
+  pipeline_->places.finish();
+}
 
-std::vector<Object> Estimator::objects() const { return pipeline_->objects.mapper().objects(); }
+std::vector<Object> Estimator::objects() const { return pipeline_->places.objects(); }
 
 std::vector<StampedPose> Estimator::trajectory() const {
   const Calibration& calibration = pipeline_->odometry.calibration();
   const Pose camera_from_imu = calibration.imu_from_camera.inverse();
   std::vector<StampedPose> poses;
   for (const StampedPose& camera : pipeline_->trajectory.poses()) {
-    poses.push_back({camera.stamp + to_nanoseconds(calibration.time_offset), camera.pose * camera_from_imu});
+    poses.push_back({camera.stamp + to_nanoseconds(calibration.time_offset),
+                     pipeline_->places.corrected(camera) * camera_from_imu});
   }
   return poses;
+}
+
+std::vector<Loop> Estimator::loops() const {
+  const Timestamp offset = to_nanoseconds(pipeline_->odometry.calibration().time_offset);
+  std::vector<Loop> loops = pipeline_->places.loops();
+  for (Loop& loop : loops) {
+    loop.stamp += offset;
+    if (loop.earlier) *loop.earlier += offset;
+  }
+  return loops;
 }
 
 Calibration Estimator::calibration() const { return pipeline_->odometry.calibration(); }
@@ -159,6 +191,7 @@ std::vector<std::string> Estimator::warnings() const {
                                             pipeline_->odometry.waiting_for()));
   }
   for (std::string& text : pipeline_->objects.mapper().warnings()) texts.push_back(std::move(text));
+  for (std::string& text : pipeline_->places.warnings()) texts.push_back(std::move(text));
   return texts;
 }
 

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+
+#include "mapping/object_mapper.h"
+#include "pipeline/log_book.h"
+#include "pipeline/trajectory_store.h"
+#include "places/loop_closer.h"
+
+namespace orcvio {
+
+/// Feeds the loop closer with the trajectory and the mapper's objects, and decides when a search is worth its cost.
+class PlaceStage {
+ public:
+  PlaceStage(const MapOptions& options, const TrajectoryStore& trajectory, ObjectMapper& mapper, LogBook& log);
+
+  void use_map(std::vector<Object> map);
+  /// For poses that are known, and so have no drift to correct.
+  void close_no_loops() { closes_loops_ = false; }
+
+  /// Call it after each frame that got a pose.
+  void advance(const Estimate& estimate);
+  /// Call it whenever the mapper may have ended tracks.
+  void collect();
+  /// The next pose comes from a new start.
+  void note_break() { segment_start_ = trajectory_.poses().size(); }
+  void finish();
+
+  /// Sets the estimate's relation to the map.
+  [[nodiscard]] Estimate in_map(Estimate estimate) const;
+  /// Takes one of the trajectory's poses to the map's frame.
+  [[nodiscard]] Pose corrected(const StampedPose& camera) const;
+  [[nodiscard]] std::vector<Object> objects() const;
+  /// On the camera's clock.
+  [[nodiscard]] std::vector<Loop> loops() const { return closer_.loops(); }
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+ private:
+  void add_waypoint(const StampedPose& camera, const Estimate& estimate);
+  void search(bool regardless);
+
+  const TrajectoryStore& trajectory_;
+  ObjectMapper& mapper_;
+  LogBook& log_;
+  places::LoopCloser closer_;
+  bool closes_loops_;
+  bool has_map_ = false;
+
+  std::optional<std::size_t> segment_start_ = 0;  ///< In the trajectory, until that pose has become a waypoint.
+  Timestamp last_waypoint_ = 0;
+  Timestamp last_search_ = 0;
+  std::vector<Object> ended_;  ///< Since the last waypoint.
+  std::size_t ended_before_ = 0;
+  std::size_t objects_at_last_search_ = 0;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,56 @@
+#include "places/kd_tree.h"
+
+#include <algorithm>
+#include <array>
+#include <nanoflann.hpp>
+
+namespace orcvio::places {
+
+/// The points, as nanoflann asks for them.
+struct PointCloud {
+  std::vector<double> coordinates;
+  std::size_t dimension;
+
+  [[nodiscard]] std::size_t kdtree_get_point_count() const { return coordinates.size() / dimension; }
+  [[nodiscard]] double kdtree_get_pt(std::size_t point, std::size_t axis) const {
+    return coordinates[point * dimension + axis];
+  }
+  template <typename Bounds>
+  bool kdtree_get_bbox(Bounds& /*bounds*/) const {
+    return false;
+  }
+};
+
+struct KdTree::Parts {
+  Parts(std::vector<double> coordinates, int dimension)
+      : cloud{std::move(coordinates), static_cast<std::size_t>(dimension)}, tree(dimension, cloud) {}
+
+  PointCloud cloud;
+  nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, PointCloud>, PointCloud> tree;
+};
+
+KdTree::KdTree(std::vector<double> coordinates, int dimension)
+    : parts_(std::make_unique<Parts>(std::move(coordinates), dimension)) {}
+
+KdTree::~KdTree() = default;
+KdTree::KdTree(KdTree&&) noexcept = default;
+KdTree& KdTree::operator=(KdTree&&) noexcept = default;
+
+std::vector<KdTree::Neighbour> KdTree::nearest(const double* point, int count, double radius) const {
+  std::array<std::size_t, kMostNeighbours> indices{};
+  std::array<double, kMostNeighbours> squared_distances{};
+  count = std::clamp(count, 1, kMostNeighbours);
+  nanoflann::KNNResultSet<double> found(count);
+  found.init(indices.data(), squared_distances.data());
+  squared_distances[count - 1] = radius * radius;  // The distance to beat, which prunes the search from its start.
+  parts_->tree.findNeighbors(found, point, {});
+
+  std::vector<Neighbour> neighbours;
+  neighbours.reserve(found.size());
+  for (std::size_t i = 0; i < found.size() && squared_distances[i] <= radius * radius; ++i) {
+    neighbours.push_back({static_cast<int>(indices[i]), squared_distances[i]});
+  }
+  return neighbours;
+}
+
+}  // namespace orcvio::places

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <vector>
+
+#include "geometry/types.h"
+
+namespace orcvio::places {
+
+/// Where the odometry was, and what it claims of its own errors.
+struct Waypoint {
+  Timestamp stamp = 0;
+  Vector3 position = Vector3::Zero();
+  double speed_sigma = 0;
+  double heading_variance = 0;
+  bool after_break = false;  ///< The odometry started again, at an unknown place and heading.
+};
+
+/// A waypoint with the drift up to it, as sums from the path's start: that between two is their difference.
+struct Keyframe {
+  Timestamp stamp = 0;
+  Vector3 position = Vector3::Zero();
+  int segment = 0;  ///< The number of breaks before it.
+  double travel = 0;
+  double wander = 0;                  ///< The variance of the position's random walk.
+  double veer = 0;                    ///< The variance of the heading's.
+  Vector3 stretch = Vector3::Zero();  ///< The shift that a lasting error of scale makes, of one standard deviation.
+  double creep = 0;                   ///< The variance of the random walk that errors of scale make over a long time.
+};
+
+/// How long an error of scale lasts.
+constexpr double kScaleMemorySeconds = 20;
+
+class Path {
+ public:
+  /// Takes waypoints in order of time.
+  void add(const Waypoint& waypoint);
+
+  /// The keyframe between the two instants, or next to them, that is nearest to the point. Needs a keyframe.
+  [[nodiscard]] int nearest(const Vector3& point, Timestamp first, Timestamp last) const;
+
+  [[nodiscard]] const Keyframe& operator[](int index) const { return keyframes_[index]; }
+  [[nodiscard]] const Keyframe& back() const { return keyframes_.back(); }
+  [[nodiscard]] int size() const { return static_cast<int>(keyframes_.size()); }
+
+ private:
+  std::vector<Keyframe> keyframes_;
+  double heading_variance_ = 0;
+};
+
+/// Takes the odometry's frame to the map's. It changes smoothly along each segment of the path.
+struct Correction {
+  struct Knot {
+    Timestamp stamp = 0;
+    int segment = 0;
+    Vector3 from = Vector3::Zero();
+    Vector3 to = Vector3::Zero();
+    double turn = 0;
+  };
+
+  /// For the camera's surroundings at an instant when it was at `position`.
+  [[nodiscard]] Pose at(Timestamp stamp, const Vector3& position) const;
+  [[nodiscard]] Pose at(const Keyframe& keyframe) const { return at(keyframe.stamp, keyframe.position); }
+
+  std::vector<Knot> knots;  ///< In order of time. With none, it changes nothing.
+};
+
+}  // namespace orcvio::places
