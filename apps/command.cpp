@@ -47,8 +47,12 @@ Command::Command(CLI::App& app, const std::string& name, const std::string& purp
 
 template <typename Value>
 Argument Command::add(const std::string& name, Value& value, const std::string& help) {
-  CLI::Option* option = command_->add_option(name, value, help)->allow_extra_args(false);
-  if (!name.starts_with('-')) option->type_name("");
+  CLI::Option* option = command_->add_option(name, value, help);
+  if (name.starts_with('-')) {
+    option->allow_extra_args(false);
+  } else {
+    option->type_name("");
+  }
   return Argument(option);
 }
 

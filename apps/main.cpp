@@ -5,6 +5,7 @@
 #include "command.h"
 #include "config_command.h"
 #include "evaluate_command.h"
+#include "merge_command.h"
 #include "run_command.h"
 #include "simulate_command.h"
 
@@ -21,6 +22,7 @@ int main(int argc, char** argv) {
                            add_run_command,
                            add_simulate_command,
                            add_evaluate_command,
+                           add_merge_command,
                            add_config_command,
                        });
   } catch (const std::exception& error) {

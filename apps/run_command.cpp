@@ -9,6 +9,7 @@
 #include "io/results/objects_file.h"
 #include "io/results/trajectory_file.h"
 #include "io/text/fields.h"
+#include "merge_command.h"
 #include "recording_arguments.h"
 #include "run/run_loop.h"
 #include "support/time.h"
@@ -24,6 +25,8 @@ struct RunArguments {
   std::filesystem::path detector;
   bool no_keypoints = false;
   bool no_object_updates = false;
+  std::filesystem::path map;
+  bool no_loop_closure = false;
   std::string initial_state;
   int threads = std::clamp(static_cast<int>(std::thread::hardware_concurrency()), 1, 4);
   std::vector<std::string> exports;
@@ -33,6 +36,7 @@ RunSettings run_settings(const RunArguments& arguments) {
   Options options = arguments.config.empty() ? Options() : read_options(arguments.config);
   if (arguments.no_keypoints) options.objects.keypoints = false;
   if (arguments.no_object_updates) options.objects.update_filter = false;
+  if (arguments.no_loop_closure) options.map.loop_closure = false;
   return {options, arguments.detector, !arguments.initial_state.empty(), arguments.threads};
 }
 
@@ -53,6 +57,7 @@ std::map<std::string, std::string> given_arguments(const RunArguments& arguments
       {"detector", arguments.detector},
       {"detections", recording.detections},
       {"poses", recording.poses},
+      {"map", arguments.map},
       {"initial_state", arguments.initial_state},
       {"threads", std::to_string(arguments.threads)}};
   std::erase_if(given, [](const auto& entry) { return entry.second.empty(); });
@@ -63,6 +68,7 @@ void stage_results(const RunArguments& arguments, const RunResult& result, Stage
   const std::filesystem::path& out = arguments.out;
   files.add(out / "odometry.tum", trajectory_text(result.odometry, TrajectoryFormat::kTum));
   files.add(out / "trajectory.tum", trajectory_text(result.trajectory, TrajectoryFormat::kTum));
+  if (!arguments.map.empty()) files.add(out / "located.tum", trajectory_text(result.located, TrajectoryFormat::kTum));
   files.add(out / "objects.json", objects_text(result.objects));
   files.add(out / "calibration.yaml", calibration_text(result.calibration));
   files.add(out / "summary.json", summary_text(result.summary));
@@ -92,6 +98,12 @@ void print_run_summary(const RunResult& result, const std::filesystem::path& out
   std::string text =
       fmt::format("poses    {} of {} frames, over {:.1f} m and {:.1f} s\n", poses.size(), frames, length, duration);
   if (!kinds.empty()) text += fmt::format("objects  {} ({})\n", result.objects.size(), join(kinds));
+  const auto loops =
+      std::ranges::count_if(result.summary.loops, [](const Loop& loop) { return loop.earlier && !loop.undone; });
+  if (loops > 0) text += fmt::format("loops    {}\n", loops);
+  if (!result.located.empty()) {
+    text += fmt::format("located  after {:.1f} s\n", to_seconds(result.located.front().stamp - poses.front().stamp));
+  }
   text += fmt::format("time     {:.1f} s, {:.0f} frames/s, {:.1f} x real time\n", elapsed, frames / elapsed,
                       duration / elapsed);
   std::fputs(printable(text + fmt::format("results  {}\n", out.string())).c_str(), stdout);
@@ -114,6 +126,7 @@ int run(const RunArguments& arguments) {
   prepare_folder(arguments.out);
   const std::vector<std::unique_ptr<RunObserver>> observers = make_observers(arguments, playback.calibration());
   RunLoop loop(playback, settings, observers);
+  if (!arguments.map.empty()) loop.use_map(read_given_map(arguments.map, arguments.out / "objects.json"));
 
   catch_interrupts();
   std::string failure;
@@ -137,6 +150,11 @@ int run(const RunArguments& arguments) {
   if (!result.odometry.empty()) print_run_summary(result, arguments.out);
   if (!failure.empty()) throw InputError(failure);
   if (interrupting_signal() != 0) return 128 + interrupting_signal();
+  const auto in_given_map = [](const Loop& found) { return !found.earlier && !found.undone; };
+  if (!result.odometry.empty() && !arguments.map.empty() && std::ranges::none_of(result.summary.loops, in_given_map)) {
+    std::fputs("error: no pose in the given map could be estimated\n", stderr);
+    return kExitNoPose;
+  }
   if (!result.odometry.empty()) return kExitDone;
   std::fputs("error: no pose could be estimated; `orcvio check` on the same input looks for the cause\n", stderr);
   return kExitNoPose;
@@ -174,6 +192,11 @@ void add_run_command(CLI::App& app) {
   command.add("--poses", recording.poses, "Map along known poses; needs no IMU.")
       .excludes("--initial-state")
       .shown_as("FILE.tum");
+
+  command.heading("Maps");
+  command.add("--map", arguments->map, "Find the run in this map, use its frame, and extend it.")
+      .shown_as("objects.json");
+  command.add_flag("--no-loop-closure", arguments->no_loop_closure, "Leave drift uncorrected at places seen before.");
 
   command.heading("Output");
   command.add("--out", arguments->out, "The folder for the results. Required.").required().shown_as("DIR");

@@ -58,6 +58,7 @@ void RunLoop::process(const PreparedStep& prepared) {
   summary.frame_seconds.push_back(watch.seconds());
 
   if (estimate.has_pose()) result_.odometry.push_back({estimate.stamp, estimate.world_from_imu});
+  if (estimate.located) result_.located.push_back({estimate.stamp, estimate.map_from_world * estimate.world_from_imu});
   if (had_pose_ && !estimate.has_pose()) summary.breaks.push_back(estimate.stamp);
   had_pose_ = estimate.has_pose();
   for (const auto& observer : observers_) {
@@ -80,6 +81,7 @@ RunResult RunLoop::finish() {
 
   Summary& summary = result_.summary;
   summary.options = settings_.options;
+  summary.loops = estimator_.loops();
   summary.statistics = estimator_.statistics();
   summary.statistics.counts["frames"] = std::ssize(summary.frame_seconds);
   summary.statistics.counts["poses"] = std::ssize(result_.odometry);

@@ -21,6 +21,8 @@ class RunLoop {
  public:
   RunLoop(Playback& playback, const RunSettings& settings, const std::vector<std::unique_ptr<RunObserver>>& observers);
 
+  void use_map(std::vector<Object> map) { estimator_.use_map(std::move(map)); }
+
   /// Returns at the recording's end, or on Ctrl-C.
   void run();
   /// The result up to the last frame, even if `run` threw.

@@ -19,6 +19,14 @@ std::string summary_text(const Summary& summary) {
   }
   json["counts"] = summary.statistics.counts;
   json["breaks_ns"] = summary.breaks;
+  json["loops"] = Json::array();
+  for (const Loop& loop : summary.loops) {
+    json["loops"].push_back({{"stamp_ns", loop.stamp},
+                             {"earlier_ns", loop.earlier ? Json(*loop.earlier) : Json()},
+                             {"objects", loop.objects},
+                             {"correction_m", loop.correction},
+                             {"undone", loop.undone}});
+  }
   json["seconds"] = summary.statistics.seconds;
   for (const auto& [name, fraction] : {std::pair{"median", 0.5}, {"p99", 0.99}, {"max", 1.0}}) {
     json["seconds_per_frame"][name] = quantile(summary.frame_seconds, fraction);

@@ -11,6 +11,7 @@ struct Summary {
   Statistics statistics;
   std::vector<double> frame_seconds;  ///< The estimator's time for each frame.
   std::vector<Timestamp> breaks;      ///< Where the estimate was lost.
+  std::vector<Loop> loops;
   std::vector<std::string> warnings;
 };
 
