@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "support/coco.h"
+
 namespace orcvio {
 namespace {
 
@@ -13,17 +15,6 @@ constexpr double kMinDetectionScore = 0.25;
 constexpr double kSameObjectOverlap = 0.5;
 constexpr double kVotingOverlap = 0.7;  // Also the overlap at which two labels are taken for one object.
 
-// clang-format off
-constexpr std::array<const char*, kYoloxColumns - 5> kCocoLabels = {
-    "person", "bicycle", "car", "motorcycle", "airplane", "bus", "train", "truck", "boat", "traffic light",
-    "fire hydrant", "stop sign", "parking meter", "bench", "bird", "cat", "dog", "horse", "sheep", "cow", "elephant",
-    "bear", "zebra", "giraffe", "backpack", "umbrella", "handbag", "tie", "suitcase", "frisbee", "skis", "snowboard",
-    "sports ball", "kite", "baseball bat", "baseball glove", "skateboard", "surfboard", "tennis racket", "bottle",
-    "wine glass", "cup", "fork", "knife", "spoon", "bowl", "banana", "apple", "sandwich", "orange", "broccoli",
-    "carrot", "hot dog", "pizza", "donut", "cake", "chair", "couch", "potted plant", "bed", "dining table", "toilet",
-    "tv", "laptop", "mouse", "remote", "keyboard", "cell phone", "microwave", "oven", "toaster", "sink",
-    "refrigerator", "book", "clock", "vase", "scissors", "teddy bear", "hair drier", "toothbrush"};
-// clang-format on
 constexpr int kCocoCar = 2;
 constexpr int kCocoTruck = 7;
 
