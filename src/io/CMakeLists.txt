@@ -1,6 +1,8 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(IO_CODECS REQUIRED IMPORTED_TARGET libpng libturbojpeg)
+pkg_check_modules(IO_CODECS REQUIRED IMPORTED_TARGET libpng libturbojpeg zlib liblz4 libzstd sqlite3 pugixml)
+find_package(BZip2 REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-orcvio_module(io LINK orcvio_sensors orcvio_options PkgConfig::IO_CODECS yaml-cpp nlohmann_json::nlohmann_json)
+orcvio_module(io
+  LINK orcvio_sensors orcvio_options PkgConfig::IO_CODECS BZip2::BZip2 yaml-cpp nlohmann_json::nlohmann_json)

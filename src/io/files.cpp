@@ -145,6 +145,13 @@ bool is_folder(const std::filesystem::path& path) {
   return std::filesystem::is_directory(path, ignored);
 }
 
+std::optional<std::filesystem::path> first_file(const std::vector<std::filesystem::path>& candidates) {
+  for (const std::filesystem::path& candidate : candidates) {
+    if (is_file(candidate)) return candidate;
+  }
+  return std::nullopt;
+}
+
 std::vector<std::filesystem::path> list_folder(const std::filesystem::path& folder) {
   std::error_code error;
   std::vector<std::pair<std::string, std::string>> names;

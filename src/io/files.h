@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -59,6 +60,9 @@ void prepare_folder(const std::filesystem::path& folder);
 /// Like their namesakes in std::filesystem, but false where those throw.
 bool is_file(const std::filesystem::path& path);
 bool is_folder(const std::filesystem::path& path);
+
+/// The first of the files that exists.
+std::optional<std::filesystem::path> first_file(const std::vector<std::filesystem::path>& candidates);
 
 /// What is in a folder, hidden entries aside, in natural order: `a_2` comes before `a_10`.
 std::vector<std::filesystem::path> list_folder(const std::filesystem::path& folder);

@@ -55,13 +55,14 @@ Playback::Playback(const std::filesystem::path& input, const RecordingOptions& o
     : sources_(open_sources(input, options, warnings_)),
       calibration_(to_calibration(sources_.rig, options.poses.empty())),
       detections_name_(options.detections.string()) {
+  if (sources_.imu && !peek_imu(1)) throw InputError(sources_.imu_name, "the stream is empty: it has no IMU samples");
   if (sources_.imu && !sources_.rig.imu_noise) {
     warnings_.add(
         "the calibration gives no IMU noise, so that of a good MEMS unit is assumed; add Kalibr's imu.yaml with "
         "--calibration");
   }
   if (!options.detections.empty()) {
-    detections_ = read_detection_file(options.detections, options.detection_labels, calibration_.lens);
+    detections_ = read_detection_file(options.detections, options.detection_labels, calibration_.lens, warnings_);
     detection_frames_ = detections_.frames_left();
   }
   if (options.poses.empty()) return;

@@ -11,11 +11,6 @@
 namespace orcvio {
 namespace {
 
-bool is_one_of(const std::string& name, std::string_view names) {
-  const std::vector<std::string_view> words = split_words(names);
-  return std::find(words.begin(), words.end(), name) != words.end();
-}
-
 void read_distortion(const Yaml& camera, Lens& lens) {
   const char* key = camera.has("distortion_coefficients") ? "distortion_coefficients" : "distortion_coeffs";
   if (!camera.has("distortion_model") && !camera.has(key)) return;

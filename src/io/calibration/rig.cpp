@@ -11,14 +11,6 @@
 namespace orcvio {
 namespace {
 
-/// The first of the files that exists.
-std::optional<std::filesystem::path> first_file(const std::vector<std::filesystem::path>& candidates) {
-  for (const std::filesystem::path& candidate : candidates) {
-    if (is_file(candidate)) return candidate;
-  }
-  return std::nullopt;
-}
-
 std::string rig_files(const Rig& rig) { return join({rig.files.begin(), rig.files.end()}); }
 
 }  // namespace

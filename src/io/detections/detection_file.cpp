@@ -1,5 +1,14 @@
 #include "io/detections/detection_file.h"
 
+#include <algorithm>
+
+#include "io/detections/box_formats.h"
+#include "io/detections/class_names.h"
+#include "io/limits.h"
+#include "io/text/fields.h"
+#include "io/text/line_reader.h"
+#include "io/text/table_header.h"
+
 namespace orcvio {
 namespace {
 
@@ -8,19 +17,48 @@ std::vector<Detection> take_from(Map& map, typename Map::iterator entry) {
   return entry == map.end() ? std::vector<Detection>() : std::move(map.extract(entry).mapped());
 }
 
+enum class BoxFormat { kOurs, kMot, kCoco };
+
+/// Our table has a class's name in each row or a stamp in its header; MOT has neither.
+BoxFormat box_format_of(const std::filesystem::path& path) {
+  constexpr std::size_t kMostLines = 200;
+  LineReader lines(path, limits::kDocumentBytes);
+  std::vector<std::string_view> fields;
+  while (const std::optional<std::string_view> line = lines.next()) {
+    if (trim(*line).starts_with('{') || trim(*line).starts_with('[')) return BoxFormat::kCoco;
+    if (line->size() > limits::kLineBytes || lines.line_number() > kMostLines) break;
+    if (match_header(*line, {stamp_column(), {"class", "label class_name category name"}}).matches == 2) break;
+    split_fields(*line, detect_delimiter(*line), fields);
+    const auto is_number = [](std::string_view field) { return parse_number(field).has_value(); };
+    if (fields.size() >= 6 && is_number(fields[0])) return is_number(fields[1]) ? BoxFormat::kMot : BoxFormat::kOurs;
+  }
+  return BoxFormat::kOurs;
+}
+
 }  // namespace
 
 std::vector<Detection> DetectionFile::take(Timestamp stamp, std::int64_t index, const std::string& name) {
   constexpr Timestamp kTolerance = 1'000'000;
   if (!by_index.empty()) return take_from(by_index, by_index.find(index));
-  if (!by_name.empty()) return take_from(by_name, by_name.find(name));
+  if (!by_name.empty()) return take_from(by_name, by_name.find(frame_key(name)));
   const auto near = by_stamp.lower_bound(stamp - kTolerance);
   return take_from(by_stamp, near != by_stamp.end() && near->first <= stamp + kTolerance ? near : by_stamp.end());
 }
 
-DetectionFile read_detection_file(const std::filesystem::path& path, const std::filesystem::path& /*labels*/,
-                                  const Lens& /*lens*/) {
-  return {read_detections(path), {}, {}};
+std::string frame_key(const std::string& name) {
+  return name.substr(std::min(name.find_first_not_of('0'), name.size()));
+}
+
+DetectionFile read_detection_file(const std::filesystem::path& path, const std::filesystem::path& labels,
+                                  const Lens& lens, ReadWarnings& warnings) {
+  std::vector<std::string> names = labels.empty() ? std::vector<std::string>() : read_class_names(labels);
+  if (is_folder(path)) return read_yolo(path, std::move(names), lens, warnings);
+  const BoxFormat format = box_format_of(path);
+  if (format == BoxFormat::kCoco) return read_coco(path, names, warnings);
+  if (format == BoxFormat::kOurs) return {read_detections(path), {}, {}};
+  if (const std::filesystem::path own = path.parent_path() / "labels.txt"; names.empty() && is_file(own))
+    names = read_class_names(own);
+  return read_mot(path, names);
 }
 
 }  // namespace orcvio

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 
 #include "io/limits.h"
@@ -60,6 +61,7 @@ std::string add_detection(std::vector<Detection>& frame, Detection detection) {
     return fmt::format("the box runs from ({}, {}) to ({}, {}); expected left <= right and top <= bottom", box.left,
                        box.top, box.right, box.bottom);
   }
+  if (std::max({-box.left, -box.top, box.right, box.bottom}) > 1e6) return "the box lies far outside any image";
   if (frame.size() == limits::kDetectionsPerFrame) {
     return fmt::format("the frame is over the limit of {} detections", limits::kDetectionsPerFrame);
   }

@@ -20,27 +20,6 @@ using JpegHandle = std::unique_ptr<void, int (*)(tjhandle)>;
 
 bool is_pnm(std::string_view bytes) { return bytes.starts_with("P5") || bytes.starts_with("P6"); }
 
-Image decode_jpeg(std::string_view bytes) {
-  const JpegHandle jpeg(tjInitDecompress(), tjDestroy);
-  const auto check = [&](int status) {
-    const std::string_view cause = status == 0 ? "" : tjGetErrorStr2(jpeg.get());
-    // Many webcams pad their frames, which harms no pixel.
-    if (status == 0 || (tjGetErrorCode(jpeg.get()) == TJERR_WARNING && cause.ends_with("before marker 0xd9"))) return;
-    throw InputError(fmt::format("damaged JPEG: {}", cause));
-  };
-  const auto* data = reinterpret_cast<const unsigned char*>(bytes.data());
-  int width = 0;
-  int height = 0;
-  int subsampling = 0;
-  int colours = 0;
-  check(tjDecompressHeader3(jpeg.get(), data, bytes.size(), &width, &height, &subsampling, &colours));
-  const bool grey = colours == TJCS_GRAY;
-  const auto pixels = allocate_pixels(width, height, grey ? 1 : 3);
-  check(tjDecompress2(jpeg.get(), data, bytes.size(), pixels.get(), width, 0, height, grey ? TJPF_GRAY : TJPF_BGR,
-                      TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS));
-  return {width, height, grey ? 1 : 3, pixels};
-}
-
 /// Takes a number, and the blanks and comments before it, from the header.
 std::uint32_t take_pnm_number(std::string_view& bytes) {
   while (!bytes.empty() && (bytes.front() == '#' || (bytes.front() <= ' ' && bytes.front() > 0))) {
@@ -69,18 +48,39 @@ void check_image_size(std::uint64_t width, std::uint64_t height) {
   }
 }
 
-std::shared_ptr<std::uint8_t[]> allocate_pixels(std::uint64_t width, std::uint64_t height, int channels) {
+std::shared_ptr<std::uint8_t[]> ImageDecoder::allocate(std::uint64_t width, std::uint64_t height, int channels) {
   check_image_size(width, height);
-  return std::make_unique_for_overwrite<std::uint8_t[]>(width * height * channels);
+  return pool_.take(width * height * channels);
 }
 
 Image ImageDecoder::reduce_depth(int width, int height, int channels, std::span<const std::uint16_t> samples) {
-  const auto pixels = allocate_pixels(width, height, channels);
+  const auto pixels = allocate(width, height, channels);
   const int brightest = *std::max_element(samples.begin(), samples.end());
   while (brightest >> bits_ != 0) bits_ += 2;
   std::transform(samples.begin(), samples.end(), pixels.get(),
                  [shift = bits_ - 8](int value) { return value >> shift; });
   return {width, height, channels, pixels};
+}
+
+Image ImageDecoder::decode_jpeg(std::string_view bytes) {
+  const JpegHandle jpeg(tjInitDecompress(), tjDestroy);
+  const auto check = [&](int status) {
+    const std::string_view cause = status == 0 ? "" : tjGetErrorStr2(jpeg.get());
+    // Many webcams pad their frames, which harms no pixel.
+    if (status == 0 || (tjGetErrorCode(jpeg.get()) == TJERR_WARNING && cause.ends_with("before marker 0xd9"))) return;
+    throw InputError(fmt::format("damaged JPEG: {}", cause));
+  };
+  const auto* data = reinterpret_cast<const unsigned char*>(bytes.data());
+  int width = 0;
+  int height = 0;
+  int subsampling = 0;
+  int colours = 0;
+  check(tjDecompressHeader3(jpeg.get(), data, bytes.size(), &width, &height, &subsampling, &colours));
+  const bool grey = colours == TJCS_GRAY;
+  const auto pixels = allocate(width, height, grey ? 1 : 3);
+  check(tjDecompress2(jpeg.get(), data, bytes.size(), pixels.get(), width, 0, height, grey ? TJPF_GRAY : TJPF_BGR,
+                      TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS));
+  return {width, height, grey ? 1 : 3, pixels};
 }
 
 Image ImageDecoder::decode_png(std::string_view bytes) {
@@ -103,7 +103,7 @@ Image ImageDecoder::decode_png(std::string_view bytes) {
     check(png_image_finish_read(&png, &black, samples.data(), 0, nullptr));
     return reduce_depth(width, height, channels, samples);
   }
-  const auto pixels = allocate_pixels(width, height, channels);
+  const auto pixels = allocate(width, height, channels);
   check(png_image_finish_read(&png, &black, pixels.get(), 0, nullptr));
   return {width, height, channels, pixels};
 }
@@ -138,7 +138,7 @@ Image ImageDecoder::decode(std::string_view bytes) {
 Image ImageDecoder::read(const std::filesystem::path& path) {
   const InputFile file(path);
   file.limit_size(limits::kRecordBytes);
-  const std::shared_ptr<std::uint8_t[]> buffer = std::make_unique_for_overwrite<std::uint8_t[]>(file.size());
+  const std::shared_ptr<std::uint8_t[]> buffer = pool_.take(file.size());
   const std::string_view bytes(reinterpret_cast<const char*>(buffer.get()), file.read(0, buffer.get(), file.size()));
   try {
     return is_pnm(bytes) ? decode_pnm(bytes, buffer) : decode(bytes);

@@ -1,18 +1,48 @@
 #include "io/sources/source.h"
 
 #include "io/files.h"
+#include "io/images/video_file.h"
+#include "io/kitti/kitti_drive.h"
+#include "io/sources/bag_source.h"
 #include "io/sources/euroc.h"
 #include "io/sources/imu_csv.h"
+#include "io/sources/loose_frames.h"
 #include "orcvio/error.h"
 
 namespace orcvio {
+namespace {
 
-Sources open_sources(const std::filesystem::path& input, const RecordingOptions& options, ReadWarnings& /*warnings*/) {
+/// Returns whether the input is of a kind that we know.
+bool open_by_kind(const std::filesystem::path& input, const RecordingOptions& options, ReadWarnings& warnings,
+                  Sources& sources) {
+  if (const std::optional<std::filesystem::path> root = find_euroc_root(input)) {
+    open_euroc(*root, options, sources);
+  } else if (const std::optional<std::filesystem::path> drive = find_kitti_drive(input)) {
+    open_kitti(*drive, options, warnings, sources);
+  } else if (std::vector<std::filesystem::path> files = find_bag_files(input); !files.empty()) {
+    open_bag(Bag(input, std::move(files), warnings), options, warnings, sources);
+  } else if (const std::optional<std::filesystem::path> images = find_image_folder(input)) {
+    open_image_folder(input, *images, options, sources);
+  } else if (is_video(input)) {
+    open_video(input, options, warnings, sources);
+  } else if (is_folder(input) && !options.poses.empty()) {
+    sources.kind = "folder without frames";
+    complete_rig(input, options.camera.value_or(0), sources.rig);
+  }
+  return !sources.kind.empty();
+}
+
+}  // namespace
+
+Sources open_sources(const std::filesystem::path& input, const RecordingOptions& options, ReadWarnings& warnings) {
   Sources sources;
   for (const std::filesystem::path& file : options.calibration) read_rig(file, options.camera.value_or(0), sources.rig);
-  const std::optional<std::filesystem::path> root = find_euroc_root(input);
-  if (!root) throw InputError(input, "expected a EuRoC folder, with mav0/cam0 and mav0/imu0");
-  open_euroc(*root, options, sources);
+  if (!open_by_kind(input, options, warnings, sources)) {
+    throw InputError(
+        input,
+        "not a recording; expected a EuRoC or TUM-VI folder (with mav0/cam0), a KITTI raw drive, a ROS 1 or "
+        "ROS 2 bag, a folder of images or a video");
+  }
   if (options.poses.empty() && !options.imu.empty()) {
     sources.imu = open_imu_csv(options.imu);
     sources.imu_name = options.imu.string();

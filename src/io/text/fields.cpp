@@ -107,6 +107,11 @@ std::vector<std::string_view> split_words(std::string_view line) {
   return words;
 }
 
+bool is_one_of(std::string_view word, std::string_view words) {
+  const std::vector<std::string_view> choices = split_words(words);
+  return std::find(choices.begin(), choices.end(), word) != choices.end();
+}
+
 std::optional<double> parse_number(std::string_view text) {
   if (const std::optional<double> value = parse_wholly<double>(text)) return value;
   const std::size_t comma = text.find(',');

@@ -23,6 +23,9 @@ std::string join(const std::vector<std::string>& texts, std::string_view separat
 void split_fields(std::string_view line, char delimiter, std::vector<std::string_view>& fields);
 std::vector<std::string_view> split_words(std::string_view line);
 
+/// Whether the word is among those that spaces separate.
+bool is_one_of(std::string_view word, std::string_view words);
+
 /// Reads "nan", "inf" and a decimal comma too.
 std::optional<double> parse_number(std::string_view text);
 

@@ -33,23 +33,6 @@ bool looks_like_row(std::string_view line) {
 
 const char* time_unit_name(int power) { return std::array{"ns", "us", "ms", "s"}.at(power / 3); }
 
-/// The unit in which the stamp is a date between 2001 and 2096.
-std::optional<int> power_by_epoch(double stamp) {
-  for (const int power : {0, 3, 6, 9}) {
-    const double seconds = stamp * std::pow(10, power - 9);
-    if (seconds > 1e9 && seconds < 4e9) return power;
-  }
-  return std::nullopt;
-}
-
-std::optional<int> power_by_interval(double step, double least_interval) {
-  for (const int power : {0, 3, 6, 9}) {
-    const double seconds = step * std::pow(10, power - 9);
-    if (seconds >= least_interval && seconds < 1000 * least_interval) return power;
-  }
-  return std::nullopt;
-}
-
 /// As in 1.40364E+18, which is what a spreadsheet leaves of a stamp.
 bool lost_its_digits(std::string_view stamp, int time_power) {
   const std::size_t mark = stamp.find_first_of("eE");
@@ -82,7 +65,12 @@ void Table::find_first_row() {
     TableHeader header = match_header(*line, format_.columns);
     if (header.matches < 2 && (looks_like_row(*line) || (header_is_whole && !is_comment(*line)))) {
       ahead_.push_back({std::string(*line), lines_.line_number()});
-      delimiter_ = detect_delimiter(*line);
+      // A field may hold numbers of its own, as keypoints do, so the header's delimiter comes first.
+      split_fields(*line, header_.delimiter, fields_);
+      delimiter_ =
+          header_.matches > 1 && header_.delimiter != ' ' && fields_.size() > 2 && fields_.size() + 1 >= header_.fields
+              ? header_.delimiter
+              : detect_delimiter(*line);
       settle_columns(header_line);
       return;
     }
@@ -145,8 +133,8 @@ void Table::settle_time_unit() {
   std::vector<double> steps;
   for (std::size_t i = 1; i < stamps.size(); ++i) steps.push_back(std::abs(stamps[i] - stamps[i - 1]));
   const double step = median(steps);
-  const std::optional<int> by_epoch = power_by_epoch(median(stamps));
-  const std::optional<int> by_interval = power_by_interval(step, format_.least_interval);
+  const std::optional<int> by_epoch = time_power_by_epoch(median(stamps));
+  const std::optional<int> by_interval = time_power_by_interval(step, format_.least_interval);
   const auto fits = [&](int power) {
     const double seconds = step * std::pow(10, power - 9);
     return steps.empty() || (seconds > format_.least_interval / 10 && seconds < 1e5 * format_.least_interval);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "io/text/fields.h"
 
@@ -86,6 +87,7 @@ TableHeader match_header(std::string_view line, const std::vector<Column>& colum
         delimiter == ' ' ? rejoin_units(fields) : std::vector<std::string>(fields.begin(), fields.end()), columns);
     if (best.places.empty() || header.matches > best.matches || (best.fields < 2 && header.matches == best.matches)) {
       best = std::move(header);
+      best.delimiter = delimiter;
     }
   }
   return best;
@@ -113,6 +115,22 @@ std::optional<int> time_unit_power(std::string_view unit) {
   if (unit == "us" || unit == "usec" || unit == "microseconds" || unit == "\xC2\xB5s" || unit == "\xCE\xBCs") return 3;
   if (unit == "ms" || unit == "msec" || unit == "milliseconds") return 6;
   if (unit == "s" || unit == "sec" || unit == "secs" || unit == "seconds") return 9;
+  return std::nullopt;
+}
+
+std::optional<int> time_power_by_epoch(double stamp) {
+  for (const int power : {0, 3, 6, 9}) {
+    const double seconds = stamp * std::pow(10, power - 9);
+    if (seconds > 1e9 && seconds < 4e9) return power;
+  }
+  return std::nullopt;
+}
+
+std::optional<int> time_power_by_interval(double step, double least_interval) {
+  for (const int power : {0, 3, 6, 9}) {
+    const double seconds = step * std::pow(10, power - 9);
+    if (seconds >= least_interval && seconds < 1000 * least_interval) return power;
+  }
   return std::nullopt;
 }
 

@@ -23,6 +23,7 @@ struct TableHeader {
   std::size_t fields = 0;
   int matches = 0;
   int repeated = -1;  ///< A column that is named twice.
+  char delimiter = ',';
 };
 
 /// Tries each delimiter, and keeps the one that names the most columns.
@@ -33,5 +34,9 @@ char detect_delimiter(std::string_view line);
 
 /// The power of ten that turns a unit of time into nanoseconds.
 std::optional<int> time_unit_power(std::string_view unit);
+/// That of the unit in which the stamp is a date between 2001 and 2096.
+std::optional<int> time_power_by_epoch(double stamp);
+/// That of the unit in which the step lasts from `least_interval` seconds to 1000 times that.
+std::optional<int> time_power_by_interval(double step, double least_interval);
 
 }  // namespace orcvio

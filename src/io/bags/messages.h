@@ -1,0 +1,46 @@
+#pragma once
+
+// The messages of sensor_msgs that we read, as ROS 1 serialises them and in ROS 2's CDR. Each reader throws Damage.
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "io/bags/bag_file.h"
+#include "io/images/raw_image.h"
+
+namespace orcvio {
+
+constexpr std::string_view kImageType = "sensor_msgs/Image";
+constexpr std::string_view kCompressedImageType = "sensor_msgs/CompressedImage";
+constexpr std::string_view kImuType = "sensor_msgs/Imu";
+constexpr std::string_view kCameraInfoType = "sensor_msgs/CameraInfo";
+
+/// Its views point into the message.
+struct ImageMessage {
+  std::int64_t stamp = 0;
+  RawImage image;  ///< Of a CompressedImage, only the `bytes` and, as `encoding`, the format.
+};
+
+struct ImuMessage {
+  std::int64_t stamp = 0;
+  std::array<double, 3> angular_velocity = {};     ///< Zero if the message marks it as not measured.
+  std::array<double, 3> linear_acceleration = {};  ///< The same.
+};
+
+struct CameraInfoMessage {
+  std::uint32_t width = 0;
+  std::uint32_t height = 0;
+  std::string_view distortion_model;
+  std::vector<double> distortion;
+  std::array<double, 9> camera_matrix = {};
+  std::array<double, 12> projection = {};  ///< Of the rectified image.
+};
+
+/// An Image or a CompressedImage, as the topic's type says.
+ImageMessage read_image_message(const Topic& topic, std::string_view bytes);
+ImuMessage read_imu_message(const Topic& topic, std::string_view bytes);
+CameraInfoMessage read_camera_info_message(const Topic& topic, std::string_view bytes);
+
+}  // namespace orcvio

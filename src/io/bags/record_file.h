@@ -1,0 +1,80 @@
+#pragma once
+
+// What ROS 1 bags and MCAP share: a sequence of records, some of which are compressed chunks of more records.
+
+#include <deque>
+#include <map>
+#include <set>
+
+#include "io/bags/bag_file.h"
+#include "io/bags/decompress.h"
+#include "io/files.h"
+
+namespace orcvio {
+
+/// The bytes of a file or of a decompressed chunk.
+class RecordBytes {
+ public:
+  explicit RecordBytes(const InputFile& file) : file_(&file) {}
+  explicit RecordBytes(std::shared_ptr<const std::string> chunk) : chunk_(std::move(chunk)) {}
+
+  [[nodiscard]] std::uint64_t size() const { return chunk_ ? chunk_->size() : file_->size(); }
+  /// Valid until the next call. Throws Damage past the end, and InputError over the limit on a record.
+  std::string_view at(std::uint64_t offset, std::uint64_t count);
+  /// The same, but with fewer bytes near the end.
+  std::string_view up_to(std::uint64_t offset, std::uint64_t count);
+
+ private:
+  const InputFile* file_ = nullptr;
+  std::shared_ptr<const std::string> chunk_;
+  std::string buffer_;
+  std::string_view window_;  ///< The part of the buffer that holds the file from `window_offset_`.
+  std::uint64_t window_offset_ = 0;
+};
+
+struct Record {
+  enum class Kind { kOther, kMessage, kCompressedChunk, kEnd };
+  Kind kind = Kind::kOther;
+  std::uint64_t payload = 0;  ///< Its offset, which is never past the end of the bytes.
+  /// The next record follows the payload. A chunk that is not compressed has none, so its records simply come next.
+  std::uint64_t payload_size = 0;
+  std::uint32_t channel = 0;
+  Compression compression = Compression::kNone;
+  std::uint32_t checksum = 0;  ///< CRC-32 of a chunk once decompressed; 0 if it has none.
+};
+
+/// Reads by walking the records, so it needs no index and holds only the last few chunks.
+class RecordFile : public BagFile {
+ public:
+  RecordFile(const std::filesystem::path& path, std::uint64_t first_record, ReadWarnings& warnings)
+      : file_(path), first_record_(first_record), warnings_(warnings) {}
+
+  std::vector<Topic> topics() override;
+  std::unique_ptr<MessageCursor> read(const std::string& topic) override;
+
+ protected:
+  /// Reads the record at `offset`, and calls `add_channel` if it declares one. Throws Damage.
+  virtual Record parse(RecordBytes& bytes, std::uint64_t offset) = 0;
+  /// Where the records that repeat every channel begin; 0 if the file was never closed. May throw Damage.
+  virtual std::uint64_t find_index(RecordBytes& bytes) = 0;
+
+  void add_channel(std::uint32_t id, Topic topic);
+
+ private:
+  class Cursor;
+
+  bool read_index();
+  std::shared_ptr<const std::string> unpack(RecordBytes& bytes, const Record& chunk);
+  void warn_of_cut(std::uint64_t offset);
+  void warn_of_damage(std::uint64_t chunk_offset);
+
+  InputFile file_;
+  std::uint64_t first_record_;
+  ReadWarnings& warnings_;
+  std::map<std::uint32_t, Topic> channels_;
+  /// By offset. Cursors pass the same chunks a little apart, and only the first should pay for them.
+  std::deque<std::pair<std::uint64_t, std::shared_ptr<std::string>>> recent_chunks_;
+  std::set<std::uint64_t> damaged_chunks_;
+};
+
+}  // namespace orcvio
