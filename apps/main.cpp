@@ -2,6 +2,7 @@
 #include <cstdio>
 #include <exception>
 
+#include "check_command.h"
 #include "command.h"
 #include "config_command.h"
 #include "evaluate_command.h"
@@ -20,6 +21,7 @@ int main(int argc, char** argv) {
                        "  orcvio run --help",
                        {
                            add_run_command,
+                           add_check_command,
                            add_simulate_command,
                            add_evaluate_command,
                            add_merge_command,

@@ -6,58 +6,83 @@
 #include <mutex>
 #include <optional>
 #include <thread>
+#include <vector>
 
 namespace orcvio::cli {
 
-/// Calls `produce` on another thread, at most `depth` items ahead; with a depth of 0, on the caller's as it asks.
-/// Either way, items and exceptions arrive in the same order.
+/// Prepares items ahead of their use: `read` makes them one at a time, and `refine` works on several at once. The
+/// caller lends a hand rather than wait, so with no helper it does everything itself. However many there are, items and
+/// exceptions arrive in the same order.
 template <typename Item>
 class ReadAhead {
  public:
-  ReadAhead(std::function<std::optional<Item>()> produce, std::size_t depth)
-      : produce_(std::move(produce)), depth_(depth) {
-    if (depth > 0) thread_ = std::jthread([this](const std::stop_token& stop) { work(stop); });
+  using Read = std::function<std::optional<Item>()>;
+  /// `worker` is 0 for the caller's thread, and counts the helpers from 1.
+  using Refine = std::function<void(Item& item, std::size_t worker)>;
+
+  ReadAhead(Read read, Refine refine, std::size_t helpers)
+      : read_(std::move(read)), refine_(std::move(refine)), depth_(2 * helpers + 4) {
+    for (std::size_t worker = 1; worker <= helpers; ++worker) {
+      helpers_.emplace_back([this, worker](const std::stop_token& stop) {
+        std::unique_lock lock(mutex_);
+        while (changed_.wait(lock, stop, [&] { return can_read(); }) && !stop.stop_requested()) prepare(lock, worker);
+      });
+    }
   }
 
+  /// Not to be called again once it has returned nothing or thrown.
   std::optional<Item> next() {
-    if (depth_ == 0) return produce_();
     std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return !queue_.empty() || ended_; });
-    if (queue_.empty() && error_) std::rethrow_exception(error_);
-    if (queue_.empty()) return std::nullopt;
-    Item item = std::move(queue_.front());
-    queue_.pop_front();
+    const auto ready = [&] { return !slots_.empty() && slots_.front().done; };
+    for (; !ready(); changed_.wait(lock, [&] { return ready() || can_read(); })) {
+      if (can_read()) prepare(lock, 0);
+    }
+    Slot slot = std::move(slots_.front());
+    slots_.pop_front();
     changed_.notify_all();
-    return item;
+    if (slot.error) std::rethrow_exception(slot.error);
+    return std::move(slot.item);
   }
 
  private:
-  void work(const std::stop_token& stop) {
+  struct Slot {
+    std::optional<Item> item;
     std::exception_ptr error;
-    try {
-      while (std::optional<Item> item = stop.stop_requested() ? std::nullopt : produce_()) {
-        std::unique_lock lock(mutex_);
-        queue_.push_back(std::move(*item));
-        changed_.notify_all();
-        changed_.wait(lock, stop, [&] { return queue_.size() < depth_; });
+    bool done = false;
+  };
+
+  [[nodiscard]] bool can_read() const { return !reading_ && !ended_ && slots_.size() < depth_; }
+
+  void prepare(std::unique_lock<std::mutex>& lock, std::size_t worker) {
+    Slot& slot = slots_.emplace_back();  // A deque's other elements come and go without moving it.
+    const auto unlocked = [&](const auto& work) {
+      lock.unlock();
+      try {
+        work();
+      } catch (...) {
+        slot.error = std::current_exception();
       }
-    } catch (...) {
-      error = std::current_exception();
-    }
-    const std::lock_guard lock(mutex_);
-    error_ = error;
-    ended_ = true;
+      lock.lock();
+    };
+    reading_ = true;
+    unlocked([&] { slot.item = read_(); });
+    reading_ = false;
+    ended_ = !slot.item;
+    changed_.notify_all();
+    if (slot.item) unlocked([&, &item = *slot.item] { refine_(item, worker); });
+    slot.done = true;
     changed_.notify_all();
   }
 
-  std::function<std::optional<Item>()> produce_;
+  Read read_;
+  Refine refine_;
   std::size_t depth_;
   std::mutex mutex_;
   std::condition_variable_any changed_;
-  std::deque<Item> queue_;
-  std::exception_ptr error_;
+  std::deque<Slot> slots_;
+  bool reading_ = false;
   bool ended_ = false;
-  std::jthread thread_;  // Last, so that it is joined before the rest goes.
+  std::vector<std::jthread> helpers_;  // Last, so that they are joined before the rest goes.
 };
 
 }  // namespace orcvio::cli

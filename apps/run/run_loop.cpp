@@ -2,26 +2,32 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "run/read_ahead.h"
 
 namespace orcvio::cli {
-namespace {
-
-constexpr std::size_t kFramesAhead = 8;
-
-}  // namespace
 
 RunLoop::RunLoop(Playback& playback, const RunSettings& settings,
                  const std::vector<std::unique_ptr<RunObserver>>& observers)
     : playback_(playback),
+      diagnosis_(subject_of(playback), Diagnosis::Effort::kLight),
       settings_(settings),
       observers_(observers),
       estimator_(playback.calibration(), settings.options) {
-  if (!settings.detector.empty()) detector_.emplace(settings.detector);
+  constexpr int kMostDetectors = 16;  // Each holds a network, and by then the estimator sets the pace.
+  if (settings.detector.empty()) return;
+  detectors_.resize(std::min(settings.threads, kMostDetectors));
+  detectors_[0].emplace(settings.detector);
 }
 
 void RunLoop::run() {
-  ReadAhead<PreparedStep> steps([this] { return prepare(); }, settings_.threads > 1 ? kFramesAhead : 0);
+  // Reading is done in order, so without a detector one helper is all that can be used.
+  const std::size_t threads = detectors_.empty() ? std::min(settings_.threads, 2) : detectors_.size();
+  ReadAhead<PreparedStep> steps([this] { return read(); },
+                                [this](PreparedStep& prepared, std::size_t worker) { detect(prepared, worker); },
+                                threads - 1);
   while (interrupting_signal() == 0) {
     const std::optional<PreparedStep> prepared = steps.next();
     if (!prepared) return;
@@ -29,24 +35,37 @@ void RunLoop::run() {
   }
 }
 
-std::optional<RunLoop::PreparedStep> RunLoop::prepare() {
+std::optional<RunLoop::PreparedStep> RunLoop::read() {
   const Stopwatch reading;
   std::optional<Step> step = playback_.next();
   reading_seconds_ += reading.seconds();
-  if (!step) return std::nullopt;
-  if (detector_) {
-    if (step->frame.image.empty())
-      throw InputError("--detector needs images, and the input has none; use --detections");
-    const Stopwatch detection;
-    step->detections = detector_->detect(step->frame.image);
-    detection_seconds_ += detection.seconds();
+  if (!step) {
+    while (const std::optional<ImuSample> sample = playback_.next_imu()) diagnosis_.add_imu(*sample);
+    return std::nullopt;
   }
-  return PreparedStep{std::move(*step), playback_.progress()};
+  const Stopwatch diagnosing;
+  diagnosis_.add(*step);
+  PreparedStep prepared{std::move(*step), playback_.progress()};
+  if (diagnosis_.settled() && !std::exchange(diagnosed_, true)) prepared.findings = diagnosis_.imu_findings();
+  diagnosis_seconds_ += diagnosing.seconds();
+  return prepared;
+}
+
+void RunLoop::detect(PreparedStep& prepared, std::size_t worker) {
+  if (detectors_.empty()) return;
+  const Image& image = prepared.step.frame.image;
+  if (image.empty()) throw InputError("--detector needs images, and the input has none; use --detections");
+  const Stopwatch watch;
+  std::optional<Detector>& detector = detectors_[worker];
+  prepared.step.detections = (detector ? *detector : detector.emplace(settings_.detector)).detect(image);
+  prepared.detection_seconds = watch.seconds();
 }
 
 void RunLoop::process(const PreparedStep& prepared) {
   const Step& step = prepared.step;
   Summary& summary = result_.summary;
+  detection_seconds_ += prepared.detection_seconds;
+  report(prepared.findings);
   if (settings_.start_from_truth && summary.frame_seconds.empty())
     estimator_.start_from(playback_.true_state(step.frame.stamp));
 
@@ -68,8 +87,10 @@ void RunLoop::process(const PreparedStep& prepared) {
   progress_.update(prepared.progress, summary.frame_seconds.size(), to_string(estimate.status));
 }
 
-void RunLoop::warn_once(const std::string& warning) {
-  if (said_.insert(warning).second) progress_.say("warning: " + warning);
+void RunLoop::report(const std::vector<Finding>& findings) {
+  for (const Finding& finding : findings) {
+    if (causes_reported_.insert(finding.cause).second) progress_.say("warning: " + finding.text());
+  }
 }
 
 RunResult RunLoop::finish() {
@@ -87,16 +108,22 @@ RunResult RunLoop::finish() {
   summary.statistics.counts["poses"] = std::ssize(result_.odometry);
   summary.statistics.counts["objects"] = std::ssize(result_.objects);
   summary.statistics.seconds["reading"] = reading_seconds_;
+  summary.statistics.seconds["diagnosis"] = diagnosis_seconds_;
   summary.statistics.seconds["detection"] = detection_seconds_;
   summary.statistics.seconds["elapsed"] = watch_.seconds();
 
+  // Causes come before their symptoms.
+  const std::vector<Finding> findings = diagnosis_.findings();
+  report(findings);
+  for (const Finding& finding : findings) summary.warnings.push_back(finding.text());
   for (const std::vector<std::string>& warnings : {playback_.warnings(), estimator_.warnings()}) {
     summary.warnings.insert(summary.warnings.end(), warnings.begin(), warnings.end());
   }
   if (interrupting_signal() != 0) {
     summary.warnings.push_back(fmt::format("interrupted: the results end at frame {}", summary.frame_seconds.size()));
   }
-  for (const std::string& warning : summary.warnings) warn_once(warning);
+  for (std::size_t i = findings.size(); i < summary.warnings.size(); ++i)
+    progress_.say("warning: " + summary.warnings[i]);
   return std::move(result_);
 }
 

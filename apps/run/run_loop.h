@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "diagnosis/diagnosis.h"
 #include "io/playback.h"
 #include "orcvio/detector.h"
 #include "run/observer.h"
@@ -32,16 +33,23 @@ class RunLoop {
   struct PreparedStep {
     Step step;
     double progress = 0;
+    std::vector<Finding> findings = {};  ///< Once in a run, as soon as they are known.
+    double detection_seconds = 0;
   };
 
-  std::optional<PreparedStep> prepare();
+  std::optional<PreparedStep> read();
+  void detect(PreparedStep& prepared, std::size_t worker);
   void process(const PreparedStep& prepared);
-  void warn_once(const std::string& warning);
+  void report(const std::vector<Finding>& findings);
 
-  // While `run` lasts, these belong to the thread that reads ahead.
+  // While `run` lasts, these belong to whichever thread is reading.
   Playback& playback_;
-  std::optional<Detector> detector_;
+  Diagnosis diagnosis_;
+  bool diagnosed_ = false;
   double reading_seconds_ = 0;
+  double diagnosis_seconds_ = 0;
+
+  std::vector<std::optional<Detector>> detectors_;  ///< One for each thread, made when it first needs it.
   double detection_seconds_ = 0;
 
   RunSettings settings_;
@@ -49,7 +57,7 @@ class RunLoop {
   Estimator estimator_;
   RunResult result_;
   bool had_pose_ = false;
-  std::set<std::string> said_;
+  std::set<std::string> causes_reported_;
   Stopwatch watch_;
   Progress progress_;
 };
