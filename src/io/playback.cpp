@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "io/limits.h"
 #include "io/results/trajectory_file.h"
 #include "io/text/fields.h"
@@ -75,7 +77,7 @@ Playback::Playback(const std::filesystem::path& input, const RecordingOptions& o
 }
 
 std::optional<Step> Playback::next() {
-  while (std::optional<SourceFrame> source = sources_.frames->next()) {
+  while (std::optional<SourceFrame> source = next_frame()) {
     const Timestamp stamp = source->frame.stamp;
     std::vector<Detection> detections = detections_.take(stamp, frames_listed_++, source->name);
     if (!is_usable(*source)) continue;
@@ -91,6 +93,20 @@ std::optional<Step> Playback::next() {
   }
   end();
   return std::nullopt;
+}
+
+std::optional<SourceFrame> Playback::next_frame() {
+  std::optional<SourceFrame> source =
+      frame_ahead_ ? std::exchange(frame_ahead_, std::nullopt) : sources_.frames->next();
+  // One stamp far in the future would put all that follow it out of order. The next frame tells it from a gap.
+  if (!source || !last_stamp_ || source->frame.stamp - *last_stamp_ < kStrayStamp) return source;
+  const Timestamp last = *last_stamp_;
+  frame_ahead_ = sources_.frames->next();
+  const Timestamp next = frame_ahead_ ? frame_ahead_->frame.stamp : source->frame.stamp;
+  if (next > last && next < source->frame.stamp - kStrayStamp) {
+    source->fault = fmt::format("the stamp {} s is far ahead of the next", format_seconds(source->frame.stamp));
+  }
+  return source;
 }
 
 bool Playback::is_usable(SourceFrame& source) {

@@ -26,6 +26,7 @@ class Playback {
   [[nodiscard]] InertialState true_state(Timestamp frame_stamp) const;
 
  private:
+  std::optional<SourceFrame> next_frame();
   bool is_usable(SourceFrame& source);
   void check_resolution(SourceFrame& source) const;
   bool peek_imu(std::size_t count);
@@ -40,6 +41,7 @@ class Playback {
   std::string detections_name_;
   std::size_t detection_frames_ = 0;
   std::deque<ImuSample> imu_ahead_;
+  std::optional<SourceFrame> frame_ahead_;
   std::int64_t frames_listed_ = 0;
   std::int64_t frames_usable_ = 0;
   std::optional<Timestamp> last_stamp_;
