@@ -3,6 +3,10 @@
 #include <algorithm>
 
 #include "io/files.h"
+#include "io/kitti/kitti_calibration.h"
+#include "io/kitti/kitti_drive.h"
+#include "io/kitti/tracklets.h"
+#include "io/text/fields.h"
 #include "io/text/table.h"
 #include "orcvio/error.h"
 #include "orcvio/results.h"
@@ -17,6 +21,7 @@ std::vector<StampedPose> read_true_poses(const fs::path& sequence) {
   for (const char* name : {"groundtruth.tum", "mav0/state_groundtruth_estimate0/data.csv", "mav0/mocap0/data.csv"}) {
     if (is_file(sequence / name)) return read_trajectory(sequence / name);
   }
+  if (const std::optional<fs::path> drive = find_kitti_drive(sequence)) return read_kitti_poses(*drive);
   throw InputError(sequence,
                    "has no ground truth; expected groundtruth.tum or mav0/state_groundtruth_estimate0/data.csv");
 }
@@ -24,6 +29,7 @@ std::vector<StampedPose> read_true_poses(const fs::path& sequence) {
 /// The frames' stamps or, if the sequence lists none, the true poses'.
 std::vector<Timestamp> read_frame_stamps(const fs::path& sequence, const std::vector<StampedPose>& truth) {
   std::vector<Timestamp> stamps;
+  if (const std::optional<fs::path> drive = find_kitti_drive(sequence)) stamps = read_kitti_frame_stamps(*drive);
   if (const fs::path list = sequence / "mav0/cam0/data.csv"; is_file(list)) {
     Table table(list, {.columns = {stamp_column(), {"filename", "", true}}, .least_interval = 1e-3, .time_power = 0});
     while (table.next()) stamps.push_back(table.stamp());
@@ -43,6 +49,32 @@ std::vector<CarLabel> read_car_labels(const fs::path& path) {
     labels.push_back({table.stamp(), {table.vector(1), table.number(4), table.vector(5)}, table.number(8) != 0});
     if (labels.back().box.size.minCoeff() <= 0) table.fail("a label's length, width and height must be positive");
   }
+  return labels;
+}
+
+/// A car counts where KITTI's team saw it clearly within 40 m, unless it drives.
+std::vector<CarLabel> read_tracklet_labels(const fs::path& drive, const std::vector<Timestamp>& frames,
+                                           const std::vector<StampedPose>& truth) {
+  constexpr double kFarthest = 40;
+  constexpr double kStillWithin = 1.5;
+  const fs::path path = drive / "tracklet_labels.xml";
+  const Pose imu_from_velodyne = read_kitti_velodyne_from_imu(drive).inverse();
+  std::vector<CarLabel> labels;
+  std::vector<int> tracklets;
+  std::map<int, Eigen::AlignedBox2d> travels;
+  for (const TrackletPose& pose : read_tracklets(path)) {
+    if (pose.frame >= frames.size()) throw InputError(path, "labels more frames than the drive has");
+    if (!is_one_of(pose.type, "Car Van Truck")) continue;
+    const UprightBox box = upright_box(imu_from_velodyne * pose.velodyne_from_object, pose.size);
+    labels.push_back({frames[pose.frame], box, pose.type == "Car" && pose.clear && box.centre.x() <= kFarthest});
+    tracklets.push_back(pose.tracklet);
+    travels[pose.tracklet].extend((pose_at_stamp(truth, frames[pose.frame]) * box.centre).head<2>());
+  }
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    if (travels[tracklets[i]].sizes().maxCoeff() > kStillWithin) labels[i].counted = false;
+  }
+  std::stable_sort(labels.begin(), labels.end(),
+                   [](const CarLabel& a, const CarLabel& b) { return a.stamp < b.stamp; });
   return labels;
 }
 
@@ -76,6 +108,8 @@ Evaluation evaluate(const fs::path& sequence, const fs::path& result) {
       objects, [](const Object& object) { return object.class_name == "car" && !object.moving; }));
   if (is_file(sequence / "labels.csv")) {
     evaluation.labelled_cars = score_labels(objects, final_poses, read_car_labels(sequence / "labels.csv"));
+  } else if (const auto drive = find_kitti_drive(sequence); drive && is_file(*drive / "tracklet_labels.xml")) {
+    evaluation.labelled_cars = score_labels(objects, final_poses, read_tracklet_labels(*drive, frames, truth));
   }
   if (is_file(sequence / "true_objects.json")) {
     const std::vector<Object> true_objects = read_objects(sequence / "true_objects.json");
