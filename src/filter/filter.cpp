@@ -34,10 +34,12 @@ Filter::Filter(const Calibration& calibration, const FilterOptions& options, con
 void Filter::set_prior(const StartPrior& prior) {
   constexpr double kExtrinsicShift = 0.005;
   constexpr double kExtrinsicTurn = 0.5 * kDegree;
+  constexpr double kSizeBiasSigma = 0.03;
   constexpr double kGauge = 1e-4;  // Not quite zero, so that the covariance that is published can be inverted.
   Eigen::VectorXd sigmas = Eigen::VectorXd::Zero(state_.covariance.rows());
   sigmas.head<kInertialSize>() << prior.tilt, prior.tilt, kGauge, Vector3::Constant(prior.velocity),
       Vector3::Constant(kGauge), Vector3::Constant(prior.gyroscope_bias), Vector3::Constant(prior.accelerometer_bias);
+  sigmas[kSizeBias] = kSizeBiasSigma;
   if (options_.estimate_time_offset) sigmas[kTimeOffset] = prior.time_offset;
   if (options_.estimate_extrinsics) {
     sigmas.segment<6>(kExtrinsics) << Vector3::Constant(kExtrinsicShift), Vector3::Constant(kExtrinsicTurn);

@@ -27,16 +27,18 @@ ProjectedConstraint eliminate_nuisance(const PoseConstraint& constraint) {
   const int rows = static_cast<int>(constraint.residual.size());
   const int nuisances = static_cast<int>(constraint.nuisance_jacobian.cols());
   const int poses = static_cast<int>(constraint.pose_jacobian.cols());
-  Eigen::MatrixXd stacked(rows, nuisances + poses + 1);
+  Eigen::MatrixXd stacked(rows, nuisances + poses + 2);
   if (nuisances > 0) stacked.leftCols(nuisances) = constraint.nuisance_jacobian;
   stacked.middleCols(nuisances, poses) = constraint.pose_jacobian;
+  stacked.col(nuisances + poses).setZero();
+  if (constraint.size_bias_jacobian.size() > 0) stacked.col(nuisances + poses) = constraint.size_bias_jacobian;
   stacked.rightCols<1>() = constraint.residual;
 
   const int first = triangulate_columns(stacked, 0, nuisances, 0);
-  const int end = triangulate_columns(stacked, nuisances, nuisances + poses, first);
-  return {stacked.col(nuisances + poses).segment(first, end - first),
-          stacked.block(first, nuisances, end - first, poses),
-          stacked.col(nuisances + poses).tail(rows - end).squaredNorm(), rows - first};
+  const int end = triangulate_columns(stacked, nuisances, nuisances + poses + 1, first);
+  return {stacked.rightCols<1>().segment(first, end - first), stacked.block(first, nuisances, end - first, poses),
+          stacked.col(nuisances + poses).segment(first, end - first),
+          stacked.rightCols<1>().tail(rows - end).squaredNorm(), rows - first};
 }
 
 void append_constraint(const State& state, std::span<const Timestamp> stamps, const ProjectedConstraint& constraint,
@@ -51,7 +53,8 @@ void append_constraint(const State& state, std::span<const Timestamp> stamps, co
     indices.push_back(clone.index);
   }
   for (int row = 0; row < jacobian.rows(); ++row) {
-    rows.begin(constraint.residual[row]);
+    rows.begin(constraint.residual[row] + constraint.size_bias_jacobian[row] * state.size_bias);
+    rows.add(kSizeBias, constraint.size_bias_jacobian.row(row));
     for (int k = row / 6; k < std::ssize(indices); ++k) rows.add(indices[k], jacobian.row(row).segment<6>(6 * k));
   }
 }

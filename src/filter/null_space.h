@@ -7,8 +7,9 @@ namespace orcvio {
 
 /// A constraint with its nuisance eliminated.
 struct ProjectedConstraint {
-  Eigen::VectorXd residual;  ///< At most as many rows as the Jacobian has columns.
+  Eigen::VectorXd residual;  ///< At most as many rows as the Jacobians have columns.
   Eigen::MatrixXd jacobian;
+  Eigen::VectorXd size_bias_jacobian;
   double unexplained = 0;  ///< The squared residuals that compression dropped, which the gate must still count.
   int degrees_of_freedom = 0;
 };

@@ -65,6 +65,7 @@ void State::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   imu.accelerometer_bias += error.segment<3>(kAccelerometerBias);
   calibration.time_offset += error[kTimeOffset];
   calibration.imu_from_camera = calibration.imu_from_camera * exp_se3(error.segment<6>(kExtrinsics));
+  size_bias += error[kSizeBias];
   if (has_intrinsics) correct_lens(calibration.lens, error.segment<kLensParameters>(kIntrinsics));
   for (Clone& clone : clones) {
     apply_twist(clone.world_from_camera, error.segment<3>(clone.index), error.segment<3>(clone.index + 3), pivot);

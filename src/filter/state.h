@@ -16,7 +16,8 @@ namespace orcvio {
 // After the IMU's part (imu_model.h) come these, then slots for clones and for landmarks.
 constexpr int kTimeOffset = kInertialSize;
 constexpr int kExtrinsics = kTimeOffset + 1;  ///< A twist on the right of imu_from_camera.
-constexpr int kIntrinsics = kExtrinsics + 6;  ///< Present only if they are estimated.
+constexpr int kSizeBias = kExtrinsics + 6;
+constexpr int kIntrinsics = kSizeBias + 1;  ///< Present only if they are estimated.
 
 /// The camera's pose at an earlier frame.
 struct Clone {
@@ -95,6 +96,8 @@ struct State {
 
   InertialState imu;
   Calibration calibration;
+  /// The logarithm of how much larger than their classes all objects seem, here and to this detector.
+  double size_bias = 0;
   bool has_intrinsics;
   Vector3 pivot = Vector3::Zero();
   std::vector<Clone> clones;  ///< Oldest first.

@@ -16,6 +16,9 @@ struct PoseConstraint {
   Eigen::VectorXd residual;
   Eigen::MatrixXd pose_jacobian;      ///< Six columns per stamp.
   Eigen::MatrixXd nuisance_jacobian;  ///< May lack full rank, or have no columns.
+  /// By the logarithm of how much larger than their classes all objects seem, taken as zero in `residual`. May be
+  /// empty.
+  Eigen::VectorXd size_bias_jacobian = {};
 };
 
 }  // namespace orcvio
