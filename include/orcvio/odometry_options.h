@@ -4,6 +4,7 @@ namespace orcvio {
 
 struct TrackingOptions {
   int features = 150;    ///< Corners to keep in view.
+  bool predict = true;   ///< Seek each corner where the gyroscope's turn puts it.
   bool anchored = true;  ///< Match each corner with its first look, which limits drift. Off: with its last.
 };
 
@@ -13,6 +14,7 @@ struct FilterOptions {
   double pixel_noise = 0.5;      ///< Standard deviation of a corner's position, in pixels.
   double keyframe_parallax = 6;  ///< Pixels that corners move, apart from turning, between keyframes.
   bool zero_velocity = true;     ///< Recognise rest, and hold still.
+  bool adapt_noise = true;       ///< Raise the IMU's noise above the calibration's while the images contradict it.
   bool estimate_time_offset = true;
   bool estimate_extrinsics = true;
   bool estimate_intrinsics = false;

@@ -7,6 +7,7 @@ std::vector<OptionField> odometry_fields(Options& options) {
   FilterOptions& filter = options.filter;
   return {
       {"tracking.features", &tracking.features, "Corners to keep in view.", 20, 2000},
+      {"tracking.predict", &tracking.predict, "Seek each corner where the gyroscope's turn puts it."},
       {"tracking.anchored", &tracking.anchored, "Match each corner with its first look, which limits drift."},
       {"filter.window", &filter.window, "Keyframes whose poses are kept in the state.", 4, 40},
       {"filter.landmarks", &filter.landmarks, "Long-lived corners kept in the state.", 0, 200},
@@ -14,6 +15,7 @@ std::vector<OptionField> odometry_fields(Options& options) {
       {"filter.keyframe_parallax", &filter.keyframe_parallax,
        "Pixels that corners move, apart from turning, between keyframes. With 0, every frame is one.", 0, 100},
       {"filter.zero_velocity", &filter.zero_velocity, "Recognise rest, and hold still."},
+      {"filter.adapt_noise", &filter.adapt_noise, "Raise the IMU's noise while the images contradict it."},
       {"filter.estimate_time_offset", &filter.estimate_time_offset, "Refine the offset between the two clocks."},
       {"filter.estimate_extrinsics", &filter.estimate_extrinsics, "Refine the camera's pose on the IMU."},
       {"filter.estimate_intrinsics", &filter.estimate_intrinsics, "Refine the focal length, centre and distortion."},

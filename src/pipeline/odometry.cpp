@@ -76,7 +76,7 @@ CornerFrame Odometry::find_corners(const Frame& frame, std::span<const Box> movi
     std::erase_if(features_, [&](const Feature& feature) { return inside_any(moving, feature.pixel); });
   } else {
     std::optional<Matrix3> current_from_previous;
-    if (last_stamp_ && !imu_.empty()) {
+    if (options_.tracking.predict && last_stamp_ && !imu_.empty()) {
       const Timestamp offset = to_nanoseconds(calibration().time_offset);
       const Matrix3 turn =
           integrate_rotation(imu_.steps(*last_stamp_ + offset, frame.stamp + offset), estimate_.gyroscope_bias);
