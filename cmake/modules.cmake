@@ -43,7 +43,9 @@ function(orcvio_python_test name file label)
   add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -B ${file} -v)
   set(environment ORCVIO=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/orcvio ORCVIO_BUILD=${PROJECT_BINARY_DIR}
     ORCVIO_DATA=${ORCVIO_DATA} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools:${PROJECT_BINARY_DIR}/python ${ARGN})
-  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}")
+  # A file in which all passed but some were skipped is reported as skipped.
+  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}"
+    SKIP_REGULAR_EXPRESSION "\nOK \\(skipped=")
 endfunction()
 
 # orcvio_embed(TARGET FUNCTION FILE) defines `std::string_view orcvio::FUNCTION()`, which returns the file's bytes.

@@ -1,0 +1,41 @@
+# Each target first installs the Debian packages that it lacks. See docs/install.md.
+
+BUILD ?= build
+JOBS ?= $(shell tools/compile-jobs)
+CMAKE_ARGS ?=
+
+ORCVIO = $(BUILD)/bin/orcvio
+DEMO = $(BUILD)/demo
+CONFIGURE = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $(CMAKE_ARGS)
+COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
+
+.PHONY: program demo test models clean
+.NOTPARALLEL:
+
+program:
+	@tools/install-packages build
+	@$(CONFIGURE)
+	@$(COMPILE) --target orcvio
+
+demo: program
+	$(ORCVIO) simulate street --out $(DEMO)/street
+	$(ORCVIO) run $(DEMO)/street --detections $(DEMO)/street/detections.csv --out $(DEMO)/result
+	$(ORCVIO) evaluate $(DEMO)/street $(DEMO)/result
+	@echo
+	@echo "The boxes and keypoints came from the simulator. For real frames, see 'make models' and --detector."
+	@echo "Trajectory:  $(abspath $(DEMO))/result/trajectory.tum"
+	@echo "Objects:     $(abspath $(DEMO))/result/objects.json"
+	@echo "Report:      $(abspath $(DEMO))/result/report.html"
+
+test:
+	@tools/install-packages build test
+	@$(CONFIGURE) -DORCVIO_TESTS=ON
+	@$(COMPILE)
+	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
+
+models:
+	@tools/install-packages models
+	tools/fetch-models
+
+clean:
+	rm -rf $(BUILD) build-sanitize build-wheel
