@@ -4,6 +4,9 @@
 #include <memory>
 
 #include "evaluation/evaluation.h"
+#include "io/text/fields.h"
+#include "orcvio/error.h"
+#include "report/html/report.h"
 
 namespace orcvio::cli {
 namespace {
@@ -12,11 +15,24 @@ struct EvaluateArguments {
   std::filesystem::path sequence;
   std::filesystem::path result;
   bool json = false;
+  bool no_report = false;
 };
+
+/// The scores stand even if the report is another run's or cannot be written.
+void update_report(const std::filesystem::path& report, const Evaluation& evaluation) {
+  if (!is_file(report)) return;
+  try {
+    add_evaluation_to_report(
+        report, {evaluation.trajectory, evaluation.true_poses, evaluation.true_objects, evaluation_json(evaluation)});
+  } catch (const InputError& error) {
+    std::fputs(printable("warning: " + std::string(error.what()) + "\n").c_str(), stderr);
+  }
+}
 
 int print_scores(const EvaluateArguments& arguments) {
   const Evaluation evaluation = evaluate(arguments.sequence, arguments.result);
   std::fputs((arguments.json ? evaluation_json(evaluation) : evaluation_text(evaluation)).c_str(), stdout);
+  if (!arguments.no_report) update_report(arguments.result / kReportName, evaluation);
   return kExitDone;
 }
 
@@ -30,6 +46,7 @@ void add_evaluate_command(CLI::App& app) {
   command.add("SEQUENCE", arguments->sequence, "The recording's folder, with its ground truth.").required();
   command.add("RESULT", arguments->result, "The folder that `orcvio run` wrote.").required();
   command.add_flag("--json", arguments->json, "Print one JSON object of numbers.");
+  command.add_flag("--no-report", arguments->no_report, "Do not add the scores and the truth to report.html.");
   command.on_run([arguments] { return print_scores(*arguments); });
 }
 

@@ -11,7 +11,9 @@
 #include "io/text/fields.h"
 #include "merge_command.h"
 #include "recording_arguments.h"
+#include "report/html/report.h"
 #include "run/run_loop.h"
+#include "run/views.h"
 #include "support/time.h"
 
 namespace orcvio::cli {
@@ -30,6 +32,7 @@ struct RunArguments {
   std::string initial_state;
   int threads = std::clamp(static_cast<int>(std::thread::hardware_concurrency()), 1, 4);
   std::vector<std::string> exports;
+  ViewArguments views;
 };
 
 RunSettings run_settings(const RunArguments& arguments) {
@@ -38,12 +41,6 @@ RunSettings run_settings(const RunArguments& arguments) {
   if (arguments.no_object_updates) options.objects.update_filter = false;
   if (arguments.no_loop_closure) options.map.loop_closure = false;
   return {options, arguments.detector, !arguments.initial_state.empty(), arguments.threads};
-}
-
-/// The writers that follow the run frame by frame.
-std::vector<std::unique_ptr<RunObserver>> make_observers(const RunArguments& /*arguments*/,
-                                                         const Calibration& /*calibration*/) {
-  return {};
 }
 
 std::map<std::string, std::string> given_arguments(const RunArguments& arguments, const Sources& sources) {
@@ -81,7 +78,28 @@ void stage_results(const RunArguments& arguments, const RunResult& result, Stage
   }
 }
 
-void print_run_summary(const RunResult& result, const std::filesystem::path& out) {
+/// Returns why a video or a bag could not be written, if so. The other files are there all the same.
+std::string write_results(const RunArguments& arguments, const std::vector<std::unique_ptr<RunObserver>>& observers,
+                          RunResult& result) {
+  StagedFiles files;
+  const Stopwatch reporting;
+  for (const auto& observer : observers) observer->finish(result, files);
+  result.summary.statistics.seconds["report"] += reporting.seconds();
+  stage_results(arguments, result, files);
+  files.commit();
+
+  std::string failure;
+  for (const auto& observer : observers) {
+    try {
+      observer->after_results(result);
+    } catch (const InputError& error) {
+      failure += (failure.empty() ? "" : "; ") + std::string(error.what());
+    }
+  }
+  return failure;
+}
+
+void print_run_summary(const RunResult& result, const RunArguments& arguments) {
   const std::vector<StampedPose>& poses = result.odometry;
   double length = 0;
   for (std::size_t i = 1; i < poses.size(); ++i)
@@ -106,7 +124,9 @@ void print_run_summary(const RunResult& result, const std::filesystem::path& out
   }
   text += fmt::format("time     {:.1f} s, {:.0f} frames/s, {:.1f} x real time\n", elapsed, frames / elapsed,
                       duration / elapsed);
-  std::fputs(printable(text + fmt::format("results  {}\n", out.string())).c_str(), stdout);
+  text += fmt::format("results  {}\n", arguments.out.string());
+  if (!arguments.views.no_report) text += fmt::format("report   {}\n", (arguments.out / kReportName).string());
+  std::fputs(printable(text).c_str(), stdout);
 }
 
 /// The results include a calibration.yaml, which must not take the place of the one that was given.
@@ -124,7 +144,8 @@ int run(const RunArguments& arguments) {
   Playback playback(arguments.input, arguments.recording);
   refuse_to_overwrite_calibration(playback.sources().rig, arguments.out);
   prepare_folder(arguments.out);
-  const std::vector<std::unique_ptr<RunObserver>> observers = make_observers(arguments, playback.calibration());
+  const std::vector<std::unique_ptr<RunObserver>> observers =
+      make_views(arguments.views, {arguments.input, arguments.out, playback.calibration(), arguments.threads});
   RunLoop loop(playback, settings, observers);
   if (!arguments.map.empty()) loop.use_map(read_given_map(arguments.map, arguments.out / "objects.json"));
 
@@ -142,12 +163,10 @@ int run(const RunArguments& arguments) {
 
   // A run that was cut short keeps what it has; if that is nothing, an earlier result stays.
   if (!cut_short || !result.odometry.empty()) {
-    StagedFiles files;
-    stage_results(arguments, result, files);
-    for (const auto& observer : observers) observer->finish(result, files);
-    files.commit();
+    const std::string unwritten = write_results(arguments, observers, result);
+    if (failure.empty()) failure = unwritten;
   }
-  if (!result.odometry.empty()) print_run_summary(result, arguments.out);
+  if (!result.odometry.empty()) print_run_summary(result, arguments);
   if (!failure.empty()) throw InputError(failure);
   if (interrupting_signal() != 0) return 128 + interrupting_signal();
   const auto in_given_map = [](const Loop& found) { return !found.earlier && !found.undone; };
@@ -203,6 +222,11 @@ void add_run_command(CLI::App& app) {
   command.add("--export", arguments->exports, "Also write kitti or euroc poses, or a ply map; may repeat.")
       .one_of({"kitti", "euroc", "ply"})
       .shown_as("FORMAT");
+  command.add_flag("--no-report", arguments->views.no_report, "Skip report.html.");
+  command.add("--video", arguments->views.video, "Annotated frames: .avi, or with ffmpeg .mp4, .mkv, .mov, .webm.")
+      .shown_as("FILE");
+  command.add("--mcap", arguments->views.mcap, "Poses, transforms and markers for Foxglove and RViz.")
+      .shown_as("FILE.mcap");
   command.on_run([arguments] { return run(*arguments); });
 }
 

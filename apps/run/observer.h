@@ -31,7 +31,9 @@ class RunObserver {
   virtual ~RunObserver() = default;
   virtual void on_frame(const FrameRecord& record) = 0;
   /// Called after an interrupted run too. Files added to `files` appear together with the other results.
-  virtual void finish(const RunResult& result, StagedFiles& files) = 0;
+  virtual void finish(const RunResult& /*result*/, StagedFiles& /*files*/) {}
+  /// Called once the results are on disk, for a file whose failure must not cost them.
+  virtual void after_results(const RunResult& /*result*/) {}
 };
 
 }  // namespace orcvio::cli

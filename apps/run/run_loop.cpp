@@ -80,10 +80,12 @@ void RunLoop::process(const PreparedStep& prepared) {
   if (estimate.located) result_.located.push_back({estimate.stamp, estimate.map_from_world * estimate.world_from_imu});
   if (had_pose_ && !estimate.has_pose()) summary.breaks.push_back(estimate.stamp);
   had_pose_ = estimate.has_pose();
+  const Stopwatch observing;
   for (const auto& observer : observers_) {
     observer->on_frame({step.frame, estimate, estimator_.features(), estimator_.detections(),
                         summary.frame_seconds.back(), estimator_});
   }
+  report_seconds_ += observing.seconds();
   progress_.update(prepared.progress, summary.frame_seconds.size(), to_string(estimate.status));
 }
 
@@ -110,6 +112,7 @@ RunResult RunLoop::finish() {
   summary.statistics.seconds["reading"] = reading_seconds_;
   summary.statistics.seconds["diagnosis"] = diagnosis_seconds_;
   summary.statistics.seconds["detection"] = detection_seconds_;
+  summary.statistics.seconds["report"] = report_seconds_;
   summary.statistics.seconds["elapsed"] = watch_.seconds();
 
   // Causes come before their symptoms.

@@ -57,6 +57,7 @@ class RunLoop {
   Estimator estimator_;
   RunResult result_;
   bool had_pose_ = false;
+  double report_seconds_ = 0;
   std::set<std::string> causes_reported_;
   Stopwatch watch_;
   Progress progress_;

@@ -96,6 +96,8 @@ Evaluation evaluate(const fs::path& sequence, const fs::path& result) {
   const TrajectoryScores final_scores = score_file(final_file, final_poses, truth);
 
   Evaluation evaluation;
+  evaluation.trajectory = final_poses;
+  evaluation.true_poses = truth;
   evaluation.odometry = is_file(live_file) ? score_file(live_file, read_trajectory(live_file), truth) : final_scores;
   evaluation.final_ate = final_scores.ate;
   const std::vector<Timestamp> frames = read_frame_stamps(sequence, truth);
@@ -113,6 +115,7 @@ Evaluation evaluate(const fs::path& sequence, const fs::path& result) {
   }
   if (is_file(sequence / "true_objects.json")) {
     const std::vector<Object> true_objects = read_objects(sequence / "true_objects.json");
+    evaluation.true_objects = true_objects;
     MapScores& map = evaluation.map.emplace();
     map.by_class = score_map(objects, final_poses, true_objects, truth);
     for (const auto& [name, scores] : map.by_class) map.all.add(scores);

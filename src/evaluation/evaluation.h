@@ -24,6 +24,11 @@ struct Evaluation {
   int cars = 0;         ///< Still cars in the map.
   std::optional<ObjectScores> labelled_cars;
   std::optional<MapScores> map;
+
+  // What was compared, for the report to draw.
+  std::vector<StampedPose> trajectory;
+  std::vector<StampedPose> true_poses;
+  std::vector<Object> true_objects;
 };
 
 /// Scores the output folder of a run against a sequence's ground truth. Throws InputError.

@@ -1,0 +1,42 @@
+import type { Loop, Report } from "../data";
+import { button, type Content, type Fact, isolated, meter, section, small } from "../dom";
+import { clock, counted, rounded, whole } from "../format";
+import type { State } from "../state";
+import { COLOURS } from "../theme";
+
+const inWords = (key: string) => key.charAt(0).toUpperCase() + key.slice(1).replaceAll("_", " ");
+
+function loopFact(loop: Loop, { time }: State): Fact {
+  const place = loop.earlier === null ? "in the given map" : `back at ${clock(loop.earlier)}`;
+  return [
+    button("action", () => time.set(loop.time), clock(loop.time)),
+    small(`${place}, by ${counted(loop.objects, "object")}`),
+    loop.undone ? "undone" : `moved ${loop.correction.toFixed(2)} m`,
+  ];
+}
+
+function timeFacts({ seconds, medianFrameSeconds }: Report): Fact[] {
+  const stages = Object.entries(seconds).filter(([, spent]) => spent > 0).sort(([, a], [, b]) => b - a);
+  return [
+    ["Median frame", `${rounded(1000 * medianFrameSeconds)} ms`],
+    ...stages.map(([stage, spent]): Fact => [
+      inWords(stage),
+      `${spent.toFixed(2)} s`,
+      meter(spent / seconds.elapsed, COLOURS.estimate),
+    ]),
+  ];
+}
+
+export function runPanel(report: Report, state: State): Content[] {
+  const given = Object.entries(report.arguments).map(([name, value]): Fact => [inWords(name), isolated(value)]);
+  return [
+    ...section("Loops", report.loops.map((loop) => loopFact(loop, state))),
+    ...section("Time", timeFacts(report)),
+    ...section("Recording", [
+      ...given,
+      ["First stamp", `${report.start} s`],
+      ["Time offset", `${(1000 * report.camera.timeOffset).toFixed(2)} ms`],
+    ]),
+    ...section("Counts", Object.entries(report.counts).map(([name, count]) => [inWords(name), whole(count)])),
+  ];
+}
