@@ -1,0 +1,84 @@
+// The calibration and the options.
+
+#include <algorithm>
+
+#include "bindings.h"
+#include "options/fields.h"
+#include "orcvio/calibration.h"
+
+namespace orcvio::python {
+namespace {
+
+void set_option(const OptionField& field, const py::handle& given) {
+  const auto assign = [&]<typename Value>(Value* value) {
+    const bool is_path = std::is_same_v<Value, std::string> && py::hasattr(given, "__fspath__");
+    const py::object plain = is_path ? given.attr("__fspath__")() : py::reinterpret_borrow<py::object>(given);
+    py::detail::make_caster<Value> caster;
+    if (!caster.load(plain, std::is_same_v<Value, double>)) {
+      throw InputError(py::str("{} is {!r}; expected {.__name__}")
+                           .format(field.key, given, py::type::of(py::cast(*value)))
+                           .template cast<std::string>());
+    }
+    *value = py::detail::cast_op<Value>(caster);
+  };
+  std::visit(assign, field.value);
+  validate(field);
+}
+
+}  // namespace
+
+Options options_from(const py::dict& values) {
+  Options options;
+  const std::vector<OptionField> fields = option_fields(options);
+  for (const auto& [name, value] : values) {
+    const std::string key = py::str(name);
+    const auto field = std::ranges::find(fields, key, &OptionField::key);
+    if (field == fields.end()) throw InputError("there is no option '" + key + "'; see default_options()");
+    set_option(*field, value);
+  }
+  return options;
+}
+
+py::dict options_dict(Options options) {
+  py::dict values;
+  for (const OptionField& field : option_fields(options)) {
+    values[py::str(field.key)] = std::visit([](const auto* value) { return py::cast(*value); }, field.value);
+  }
+  return values;
+}
+
+void bind_settings(py::module_& module) {
+  py::enum_<LensModel>(module, "LensModel")
+      .value("RADIAL_TANGENTIAL", LensModel::kRadialTangential)
+      .value("EQUIDISTANT", LensModel::kEquidistant)
+      .value("FIELD_OF_VIEW", LensModel::kFieldOfView)
+      .value("DOUBLE_SPHERE", LensModel::kDoubleSphere)
+      .value("EXTENDED_UNIFIED", LensModel::kExtendedUnified)
+      .value("OMNIDIRECTIONAL", LensModel::kOmnidirectional);
+
+  record<Lens>(module, "Lens")
+      .def_readwrite("model", &Lens::model)
+      .def_readwrite("width", &Lens::width)
+      .def_readwrite("height", &Lens::height)
+      .def_readwrite("focal_length", &Lens::focal_length)
+      .def_readwrite("principal_point", &Lens::principal_point)
+      .def_readwrite("coefficients", &Lens::coefficients);
+
+  record<ImuNoise>(module, "ImuNoise")
+      .def_readwrite("gyroscope_noise_density", &ImuNoise::gyroscope_noise_density)
+      .def_readwrite("gyroscope_random_walk", &ImuNoise::gyroscope_random_walk)
+      .def_readwrite("accelerometer_noise_density", &ImuNoise::accelerometer_noise_density)
+      .def_readwrite("accelerometer_random_walk", &ImuNoise::accelerometer_random_walk);
+
+  record<Calibration>(module, "Calibration")
+      .def_readwrite("lens", &Calibration::lens)
+      .def_readwrite("imu_from_camera", &Calibration::imu_from_camera)
+      .def_readwrite("time_offset", &Calibration::time_offset)
+      .def_readwrite("imu_noise", &Calibration::imu_noise)
+      .def_readwrite("image_topic", &Calibration::image_topic)
+      .def_readwrite("imu_topic", &Calibration::imu_topic);
+
+  module.def("default_options", [] { return options_dict({}); });
+}
+
+}  // namespace orcvio::python

@@ -1,0 +1,40 @@
+"""A metric trajectory and a map of objects from one camera and an IMU.
+
+Stamps are integer nanoseconds, poses are 4 x 4 arrays, and images are uint8 arrays, grey or BGR.
+"""
+
+import copyreg
+from typing import Any
+
+from ._core import (Calibration, Detection, Detector, Estimate, Estimator, Feature, Frame, ImuNoise, ImuSample,
+                    InertialState, InputError, Keypoint, Lens, LensModel, Loop, Object, Recording, Statistics, Status,
+                    Step, TrajectoryFormat, __version__, default_options, merge_maps, read_calibration, read_objects,
+                    read_options, read_trajectory, write_objects, write_trajectory)
+
+__all__ = ["Calibration", "Detection", "Detector", "Estimate", "Estimator", "Feature", "Frame", "ImuNoise", "ImuSample",
+           "InertialState", "InputError", "Keypoint", "Lens", "LensModel", "Loop", "Object", "Recording", "Statistics",
+           "Status", "Step", "TrajectoryFormat", "__version__", "default_options", "merge_maps", "read_calibration",
+           "read_objects", "read_options", "read_trajectory", "write_objects", "write_trajectory"]
+
+
+def _fields(record: object) -> dict[str, Any]:
+    return {name: getattr(record, name) for kind in reversed(type(record).__mro__)
+            for name, member in vars(kind).items() if isinstance(member, property) and member.fset}
+
+
+def _restore(kind: type, fields: dict[str, Any]) -> Any:
+    record = kind()
+    for name, value in fields.items():
+        setattr(record, name, value)
+    return record
+
+
+def _describe(record: object) -> str:
+    return f"{type(record).__name__}({', '.join(f'{name}={value!r}' for name, value in _fields(record).items())})"
+
+
+# Plain data prints its fields, and can be copied and sent to other processes.
+for _kind in (Calibration, Detection, Estimate, Feature, Frame, ImuNoise, ImuSample, InertialState, Keypoint, Lens,
+              Loop, Object, Statistics):
+    copyreg.pickle(_kind, lambda record: (_restore, (type(record), _fields(record))))
+    setattr(_kind, "__repr__", _describe)

@@ -1,0 +1,198 @@
+import os
+from collections.abc import Sequence
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_Path: TypeAlias = str | os.PathLike[str]
+_Array: TypeAlias = NDArray[np.float64]
+_Image: TypeAlias = NDArray[np.uint8]
+_Trajectory: TypeAlias = tuple[NDArray[np.int64], _Array]
+
+__version__: str
+
+class InputError(ValueError):
+    """A file, option or argument that cannot be used. The message names the place and the cause."""
+
+class _Enumeration:
+    name: str
+    value: int
+
+class Status(_Enumeration):
+    STARTING: ClassVar[Status]
+    TRACKING: ClassVar[Status]
+    DEGRADED: ClassVar[Status]
+    LOST: ClassVar[Status]
+
+class LensModel(_Enumeration):
+    RADIAL_TANGENTIAL: ClassVar[LensModel]
+    EQUIDISTANT: ClassVar[LensModel]
+    FIELD_OF_VIEW: ClassVar[LensModel]
+    DOUBLE_SPHERE: ClassVar[LensModel]
+    EXTENDED_UNIFIED: ClassVar[LensModel]
+    OMNIDIRECTIONAL: ClassVar[LensModel]
+
+class TrajectoryFormat(_Enumeration):
+    TUM: ClassVar[TrajectoryFormat]
+    KITTI: ClassVar[TrajectoryFormat]
+    EUROC: ClassVar[TrajectoryFormat]
+
+class Lens:
+    model: LensModel
+    width: int
+    height: int
+    focal_length: _Array
+    principal_point: _Array
+    coefficients: list[float]
+
+class ImuNoise:
+    """Continuous-time densities."""
+    gyroscope_noise_density: float
+    gyroscope_random_walk: float
+    accelerometer_noise_density: float
+    accelerometer_random_walk: float
+
+class Calibration:
+    """t_imu = t_camera + time_offset, in seconds."""
+    lens: Lens
+    imu_from_camera: _Array
+    time_offset: float
+    imu_noise: ImuNoise
+    image_topic: str
+    imu_topic: str
+
+class ImuSample:
+    """In rad/s and m/s^2. The specific force points up at rest."""
+    stamp: int
+    angular_velocity: _Array
+    specific_force: _Array
+    def __init__(self, stamp: int, angular_velocity: ArrayLike, specific_force: ArrayLike) -> None: ...
+
+class Feature:
+    """A tracked corner. It keeps its id from frame to frame, and an id that has gone never returns."""
+    id: int
+    pixel: _Array
+    def __init__(self, id: int, pixel: ArrayLike) -> None: ...
+
+class Frame:
+    """The image is copied. Features are your own tracker's, and are used only when there is no image."""
+    stamp: int
+    image: _Image | None
+    features: list[Feature]
+    def __init__(self, stamp: int, image: _Image | None = ..., features: Sequence[Feature] = ...) -> None: ...
+
+class Keypoint:
+    """`index` is its place in the class's list of keypoints."""
+    index: int
+    pixel: _Array
+    covariance: _Array
+    def __init__(self, index: int, pixel: ArrayLike, covariance: ArrayLike = ...) -> None: ...
+
+class Detection:
+    """The box is left, top, right and bottom, in pixels of the raw frame."""
+    label: str
+    score: float
+    box: tuple[float, float, float, float]
+    keypoints: list[Keypoint]
+    def __init__(self, label: str, score: float, box: ArrayLike, keypoints: Sequence[Keypoint] = ...) -> None: ...
+
+class InertialState:
+    stamp: int
+    world_from_imu: _Array
+    velocity: _Array
+    gyroscope_bias: _Array
+    accelerometer_bias: _Array
+
+class Estimate(InertialState):
+    """Only `stamp` and `status` mean anything unless `has_pose`. The covariance is of position, then orientation."""
+    status: Status
+    covariance: _Array
+    velocity_covariance: _Array
+    map_from_world: _Array
+    located: bool
+    @property
+    def has_pose(self) -> bool: ...
+
+class Object:
+    """Its frame has its origin at the centre of its box, x forward, y left and z up."""
+    id: int
+    class_name: str
+    world_from_object: _Array
+    size: _Array
+    keypoints: list[_Array]
+    covariance: _Array
+    confidence: float
+    observations: int
+    first_seen: int
+    last_seen: int
+    moving: bool
+    appearance: list[float]
+
+class Loop:
+    """A stretch of a run that was recognised by its objects."""
+    stamp: int
+    earlier: int | None
+    objects: int
+    correction: float
+    undone: bool
+
+class Statistics:
+    counts: dict[str, int]
+    seconds: dict[str, float]
+
+class Estimator:
+    """Turns one camera and an IMU into a trajectory and a map of objects. Its methods release the GIL."""
+    def __init__(self, calibration: Calibration, options: dict[str, Any] = ...) -> None: ...
+    def start_from(self, state: InertialState) -> None: ...
+    def use_map(self, map: Sequence[Object]) -> None: ...
+    def add_imu(self, sample: ImuSample) -> None: ...
+    def add_frame(self, frame: Frame, detections: Sequence[Detection] = ...) -> Estimate: ...
+    def add_posed_frame(self, frame: Frame, world_from_imu: ArrayLike,
+                        detections: Sequence[Detection] = ...) -> Estimate: ...
+    def add_detections(self, frame_stamp: int, detections: Sequence[Detection]) -> None: ...
+    def predict(self) -> Estimate: ...
+    def finish(self) -> None: ...
+    def objects(self) -> list[Object]: ...
+    def trajectory(self) -> _Trajectory: ...
+    def loops(self) -> list[Loop]: ...
+    def calibration(self) -> Calibration: ...
+    def features(self) -> list[Feature]: ...
+    def detections(self) -> list[Detection]: ...
+    def warnings(self) -> list[str]: ...
+    def statistics(self) -> Statistics: ...
+
+class Detector:
+    """A YOLOX network trained on COCO."""
+    def __init__(self, model: _Path) -> None: ...
+    def detect(self, image: _Image | None) -> list[Detection]: ...
+
+class Step:
+    """One frame, and what goes with it. Give the IMU's samples first."""
+    imu: list[ImuSample]
+    frame: Frame
+    detections: list[Detection]
+    world_from_imu: _Array | None
+
+class Recording:
+    """Streams whatever `orcvio run` reads."""
+    def __init__(self, input: _Path, *, calibration: _Path | Sequence[_Path] = ..., camera: int | None = ...,
+                 image_topic: str = ..., imu_topic: str = ..., accelerometer_topic: str = ..., imu: _Path | None = ...,
+                 frame_stamps: _Path | None = ..., detections: _Path | None = ...,
+                 detection_labels: _Path | None = ..., poses: _Path | None = ...) -> None: ...
+    def __iter__(self) -> Recording: ...
+    def __next__(self) -> Step: ...
+    def calibration(self) -> Calibration: ...
+    def progress(self) -> float: ...
+    def warnings(self) -> list[str]: ...
+    def true_state(self, frame_stamp: int) -> InertialState: ...
+
+def default_options() -> dict[str, Any]: ...
+def read_options(path: _Path) -> dict[str, Any]: ...
+def read_calibration(path: _Path | Sequence[_Path], camera: int = ...) -> Calibration: ...
+def read_trajectory(path: _Path) -> _Trajectory: ...
+def write_trajectory(path: _Path, stamps: ArrayLike, poses: ArrayLike, format: TrajectoryFormat = ...) -> None: ...
+def read_objects(path: _Path) -> list[Object]: ...
+def write_objects(path: _Path, objects: Sequence[Object]) -> None: ...
+def merge_maps(maps: Sequence[Sequence[Object]]) -> tuple[list[Object], list[_Array | None]]:
+    """The fused objects in the first map's frame, and each map's pose in it: None if it overlaps no other."""
