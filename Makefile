@@ -9,13 +9,13 @@ DEMO = $(BUILD)/demo
 CONFIGURE = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $(CMAKE_ARGS)
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
 
-.PHONY: program demo test models clean
+.PHONY: program demo test models package clean
 .NOTPARALLEL:
 
 program:
 	@tools/install-packages build
 	@$(CONFIGURE)
-	@$(COMPILE) --target orcvio
+	@$(COMPILE) --target orcvio orcvio_library
 
 demo: program
 	$(ORCVIO) simulate street --out $(DEMO)/street
@@ -28,14 +28,18 @@ demo: program
 	@echo "Report:      $(abspath $(DEMO))/result/report.html"
 
 test:
-	@tools/install-packages build test
-	@$(CONFIGURE) -DORCVIO_TESTS=ON
+	@tools/install-packages build python ros package test
+	@$(CONFIGURE) -DORCVIO_TESTS=ON -DORCVIO_PYTHON=ON -DORCVIO_ROS=ON
 	@$(COMPILE)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 
 models:
 	@tools/install-packages models
 	tools/fetch-models
+
+package: program
+	@tools/install-packages package
+	cd $(BUILD) && cpack
 
 clean:
 	rm -rf $(BUILD) build-sanitize build-wheel

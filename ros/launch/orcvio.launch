@@ -1,0 +1,28 @@
+<launch>
+  <arg name="calibration" doc="A Kalibr, OpenVINS or EuRoC file, or a EuRoC folder"/>
+  <arg name="imu_calibration" default="" doc="The IMU's file, if it has its own"/>
+  <arg name="camera" default="0" doc="One of several in the calibration"/>
+  <arg name="image" default="/cam0/image_raw"/>
+  <arg name="imu" default="/imu0"/>
+  <arg name="detections" default="/detections" doc="Optional: orcvio_ros/Detections from your own detector"/>
+  <arg name="detector" default="" doc="A YOLOX network for the node to run"/>
+  <arg name="config" default="" doc="Options as YAML; see orcvio config"/>
+  <arg name="map" default="" doc="An objects.json to find the robot in"/>
+  <arg name="out" default="" doc="A folder for trajectory.tum and objects.json, written at shutdown"/>
+  <arg name="rviz" default="false"/>
+
+  <node pkg="orcvio_ros" type="orcvio_node" name="orcvio" output="screen" required="true">
+    <param name="calibration" type="str" value="$(arg calibration)"/>
+    <param name="imu_calibration" type="str" value="$(arg imu_calibration)"/>
+    <param name="camera" type="int" value="$(arg camera)"/>
+    <param name="detector" type="str" value="$(arg detector)"/>
+    <param name="config" type="str" value="$(arg config)"/>
+    <param name="map" type="str" value="$(arg map)"/>
+    <param name="out" type="str" value="$(arg out)"/>
+    <remap from="image" to="$(arg image)"/>
+    <remap from="imu" to="$(arg imu)"/>
+    <remap from="detections" to="$(arg detections)"/>
+  </node>
+
+  <node if="$(arg rviz)" pkg="rviz" type="rviz" name="rviz" args="-d $(find orcvio_ros)/rviz/orcvio.rviz"/>
+</launch>

@@ -1,0 +1,2 @@
+Header header  # With the stamp of the image that they were found in.
+Detection[] detections

@@ -1,0 +1,183 @@
+"""Starts a master on loopback and the node from its launch file, and plays recordings to it."""
+
+import os
+import queue
+import signal
+import socket
+import subprocess
+import sys
+import time
+import unittest
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import orcvio
+import rosgraph
+import rospy
+import yaml
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from nav_msgs.msg import Odometry, Path as PathMessage
+from orcvio_testing import BUILD, MH01, PROJECT, evaluate, needs_mh01, scratch_folder, simulate
+from sensor_msgs.msg import Image, Imu
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import Marker, MarkerArray
+
+DEVEL = BUILD / "ros/devel"
+PATIENCE = 60  # Seconds.
+OUTPUTS = {"/orcvio/odometry": Odometry, "/orcvio/imu_odometry": Odometry, "/orcvio/path": PathMessage,
+           "/orcvio/objects": MarkerArray, "/tf": TFMessage, "/diagnostics": DiagnosticArray}
+
+
+def wait_until(condition: Callable[[], object]) -> None:
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        time.sleep(0.05)
+
+
+@contextmanager
+def started(*command: object) -> Iterator[None]:
+    with subprocess.Popen([str(word) for word in command]) as process:
+        try:
+            yield
+        finally:
+            process.send_signal(signal.SIGINT)
+
+
+def setUpModule() -> None:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    os.environ.pop("ROS_HOSTNAME", None)
+    os.environ.update(ROS_MASTER_URI=f"http://127.0.0.1:{port}", ROS_IP="127.0.0.1", ROS_HOME=str(scratch_folder()))
+    sys.path.extend(str(folder) for folder in DEVEL.glob("lib/python3*/*-packages"))
+    unittest.enterModuleContext(started("rosmaster", "--core", "-p", port))
+    wait_until(rosgraph.is_master_online)
+    rospy.set_param("/run_id", "test")
+    rospy.init_node("player", disable_signals=True, disable_rosout=True)
+    unittest.addModuleCleanup(rospy.signal_shutdown, "done")
+
+
+def stamped(message: Any, stamp: int) -> Any:
+    message.header.stamp = rospy.Time(*divmod(stamp, 10**9))
+    return message
+
+
+def imu_message(sample: orcvio.ImuSample) -> Imu:
+    message = Imu()
+    message.angular_velocity.x, message.angular_velocity.y, message.angular_velocity.z = sample.angular_velocity
+    force = message.linear_acceleration
+    force.x, force.y, force.z = sample.specific_force
+    return stamped(message, sample.stamp)
+
+
+def image_message(frame: orcvio.Frame) -> Image:
+    assert frame.image is not None
+    pixels = frame.image if frame.image.ndim == 2 else frame.image[:, :, ::-1]
+    return stamped(Image(height=len(pixels), width=len(pixels[0]), encoding="mono8" if pixels.ndim == 2 else "rgb8",
+                         step=pixels[0].size, data=pixels.tobytes()), frame.stamp)
+
+
+def write_odometry(messages: list[Odometry], path: Path) -> None:
+    poses = ((message.header.stamp, message.pose.pose.position, message.pose.pose.orientation) for message in messages)
+    path.write_text("".join(f"{t.secs}.{t.nsecs:09} {p.x} {p.y} {p.z} {q.x} {q.y} {q.z} {q.w}\n" for t, p, q in poses))
+
+
+class Player:
+    """Waits for the node's answer to each frame, so that the result does not depend on the machine's speed."""
+
+    def __init__(self) -> None:
+        from orcvio_ros import msg
+        self.messages = msg
+        self.heard: dict[str, list[Any]] = defaultdict(list)
+        self.statuses: queue.Queue[String] = queue.Queue()
+        self.imu = rospy.Publisher("/imu0", Imu, queue_size=1000)
+        self.image = rospy.Publisher("/cam0/image_raw", Image, queue_size=10)
+        self.detections = rospy.Publisher("/detections", msg.Detections, queue_size=10)
+        self.topics = [self.imu, self.image, self.detections,
+                       rospy.Subscriber("/orcvio/status", String, self.statuses.put),
+                       *(rospy.Subscriber(topic, kind, self.heard[topic].append) for topic, kind in OUTPUTS.items())]
+        wait_until(lambda: all(topic.get_num_connections() for topic in self.topics))
+
+    def play(self, recording: orcvio.Recording, frames: int = 10**6) -> str:
+        """Sends the detections two frames late. Returns the last status."""
+        samples: deque[orcvio.ImuSample] = deque()
+        late: deque[Any] = deque()
+        for _, step in zip(range(frames), recording):
+            samples.extend(step.imu)
+            if samples[-1].stamp < step.frame.stamp + 20_000_000:
+                break
+            while samples[0].stamp < step.frame.stamp + 20_000_000:
+                self.imu.publish(imu_message(samples.popleft()))
+            self.image.publish(image_message(step.frame))
+            boxes = [self.messages.Detection(found.label, found.score, *found.box) for found in step.detections]
+            late.append(stamped(self.messages.Detections(detections=boxes), step.frame.stamp))
+            if len(late) > 2:
+                self.detections.publish(late.popleft())
+            status = self.statuses.get(timeout=PATIENCE)
+        return str(status.data)
+
+
+class NodeTest(unittest.TestCase):
+    @contextmanager
+    def launch(self, calibration: Path, out: Path) -> Iterator[Player]:
+        with started(DEVEL / "env.sh", "roslaunch", "--skip-log-check", "orcvio_ros", "orcvio.launch",
+                     f"calibration:={calibration}", f"out:={out}"):
+            player = Player()
+            yield player
+            for topic in player.topics:
+                topic.unregister()
+
+    @needs_mh01
+    def test_is_accurate_on_real_frames(self) -> None:
+        out = scratch_folder()
+        with self.launch(MH01, out) as player:
+            player.play(orcvio.Recording(MH01))
+        for topic, least_poses in (("/orcvio/odometry", 500), ("/orcvio/imu_odometry", 5000)):
+            self.assertGreater(len(player.heard[topic]), least_poses)
+            write_odometry(player.heard[topic], out / "odometry.tum")
+            ate = evaluate(MH01, out)["ate_m"]
+            print(f"{topic}: ATE {ate} m")
+            self.assertLess(ate, 0.02)
+
+    def test_publishes_everything_survives_a_bad_image_and_resets(self) -> None:
+        lab, out = simulate("lab", "--duration", 6), scratch_folder()
+        with self.launch(lab, out) as player:
+            player.image.publish(Image(height=400, width=640, encoding="mono8", step=640, data=b"short"))
+            self.assertEqual(player.play(orcvio.Recording(lab), 40), "tracking")
+            self.assertTrue(rospy.ServiceProxy("/orcvio/reset", Trigger)().success)
+            self.assertEqual(player.play(orcvio.Recording(lab), 1), "starting")
+            self.assertTrue(rospy.ServiceProxy("/orcvio/reset", Trigger)().success)
+            self.assertEqual(player.play(orcvio.Recording(lab, detections=lab / "detections.csv")), "tracking")
+            heard = player.heard
+            diagnoses = heard["/diagnostics"]
+            diagnoses.clear()
+            wait_until(lambda: len(diagnoses) > 1 and diagnoses[-1].status[0].message == "no IMU samples")
+
+        self.assertEqual(diagnoses[-1].status[0].level, DiagnosticStatus.ERROR)
+        self.assertEqual({(edge.header.frame_id, edge.child_frame_id) for tf in heard["/tf"] for edge in tf.transforms},
+                         {("map", "odom"), ("odom", "imu"), ("imu", "camera")})
+        self.assertGreater(len(heard["/orcvio/path"][-1].poses), 50)
+        self.assertIn("chair", {box.ns for box in heard["/orcvio/objects"][-1].markers if box.type == Marker.CUBE})
+        self.assertGreater(len(orcvio.read_objects(out / "objects.json")), 2)
+
+        odometry = heard["/orcvio/odometry"][-1]
+        self.assertGreater(np.linalg.eigvalsh(np.reshape(odometry.pose.covariance, (6, 6))).min(), 0)
+        truth, velocity = orcvio.Recording(lab).true_state(odometry.header.stamp.to_nsec()), odometry.twist.twist.linear
+        np.testing.assert_allclose([velocity.x, velocity.y, velocity.z], truth.velocity @ truth.world_from_imu[:3, :3],
+                                   atol=0.1)
+
+    def test_the_rviz_layout_shows_only_what_is_published(self) -> None:
+        displays = yaml.safe_load((PROJECT / "ros/rviz/orcvio.rviz").read_text())["Visualization Manager"]["Displays"]
+        topics = {value for display in displays for key, value in display.items() if key.endswith("Topic")}
+        self.assertTrue(topics and topics <= set(OUTPUTS), topics)
+
+
+if __name__ == "__main__":
+    unittest.main(warnings="ignore")  # rospy leaves sockets to the garbage collector.
