@@ -17,3 +17,7 @@ add_custom_command(OUTPUT page.html
   COMMAND ${ORCVIO_NODE} bundle.js ${CMAKE_CURRENT_SOURCE_DIR}/src page.html
   DEPENDS packages.stamp bundle.js ${page_sources} COMMENT "Bundling the report's page" VERBATIM)
 add_custom_target(orcvio_viewer DEPENDS page.html)
+
+if(ORCVIO_TESTS)
+  add_subdirectory(test)
+endif()

@@ -1,7 +1,7 @@
 // Paints lines against time. The cost of a long run is one pass over its samples, and only when the size changes.
 
 import type { Painter } from "./dom";
-import { COLOURS, FONT } from "./theme";
+import { COLOURS } from "./theme";
 
 export interface Line {
   name: string;
@@ -23,7 +23,7 @@ function roundUp(value: number): number {
   return Number((power * ([1, 1.5, 2, 3, 4, 5, 6, 8].find((step) => step * power >= value) ?? 10)).toPrecision(2));
 }
 
-function axisRange({ lines, coverage = 1 }: Chart): [number, number] {
+export function axisRange({ lines, coverage = 1 }: Chart): [number, number] {
   let low = 0;
   let high = 0;
   for (const { values } of lines) {
@@ -31,7 +31,7 @@ function axisRange({ lines, coverage = 1 }: Chart): [number, number] {
     low = Math.min(low, sorted[0] ?? 0);
     high = Math.max(high, sorted[Math.floor(coverage * (sorted.length - 1))] ?? 0);
   }
-  return low === high ? [0, 1] : [-roundUp(-low), roundUp(high)];
+  return low === high ? [0, 1] : [-roundUp(-low), roundUp(1.02 * high)];
 }
 
 /** Runs of points without gaps. Samples that share a column become their lowest and highest. */
@@ -51,8 +51,7 @@ function strokesOf(times: Float32Array, values: Float32Array, column: (time: num
   return strokes.filter((stroke) => stroke.length > 0);
 }
 
-export function chartPainter(chart: Chart, duration: number): Painter {
-  const [low, high] = axisRange(chart);
+export function chartPainter(chart: Chart, [low, high]: [number, number], duration: number): Painter {
   return (context, width, height) => {
     const y = (value: number) => 0.5 + ((height - 1) * (high - value)) / (high - low);
     const column = (time: number) => Math.round((2 * width * time) / duration) / 2;
@@ -73,16 +72,5 @@ export function chartPainter(chart: Chart, duration: number): Painter {
         if (low === 0) context.fill();
       }
     }
-
-    context.font = `10px ${FONT}`;
-    context.fillStyle = COLOURS.muted;
-    context.strokeStyle = "#11161e";
-    context.lineWidth = 3;
-    const label = (value: number, baseline: number) => {
-      context.strokeText(String(value), 1, baseline);
-      context.fillText(String(value), 1, baseline);
-    };
-    label(high, 11);
-    if (low < 0) label(low, height - 4);
   };
 }

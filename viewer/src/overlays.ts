@@ -23,13 +23,13 @@ export function drawTrails(context: Context, trails: Int16Array, unit: number): 
   const kinds = colours.map((colour) => ({ colour, lines: new Path2D(), dots: new Path2D() }));
   for (let at = 0; at < trails.length; at += 1 + 2 * trails[at]) {
     const { lines, dots } = kinds[Number(trails[at] === FULL_TRAIL)];
-    addDot(dots, trails[at + 1], trails[at + 2], 1.4 * unit);
+    addDot(dots, trails[at + 1], trails[at + 2], 1.7 * unit);
     lines.moveTo(trails[at + 1], trails[at + 2]);
     for (let i = 1; i < trails[at]; ++i) lines.lineTo(trails[at + 1 + 2 * i], trails[at + 2 + 2 * i]);
   }
   context.lineWidth = unit;
   for (const { colour, lines, dots } of kinds) {
-    context.strokeStyle = `${colour}a0`;
+    context.strokeStyle = `${colour}c0`;
     context.stroke(lines);
     context.fillStyle = colour;
     context.fill(dots);

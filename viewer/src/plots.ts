@@ -1,4 +1,4 @@
-import { type Chart, chartPainter, type Line } from "./chart";
+import { axisRange, type Chart, chartPainter, type Line } from "./chart";
 import type { Report } from "./data";
 import { byId, element, keepPainted, small } from "./dom";
 import { degrees, rounded, whole } from "./format";
@@ -56,7 +56,9 @@ function plotElement(plot: Plot, duration: number, time: Signal<number>): HTMLEl
   const canvas = element("canvas", "");
   const cursor = element("div", "cursor");
   const area = element("div", "chart", canvas, cursor);
-  keepPainted(canvas, chartPainter(plot, duration));
+  const [low, high] = axisRange(plot);
+  const axis = element("div", "axis", small(String(high)), small(String(low)));
+  keepPainted(canvas, chartPainter(plot, [low, high], duration));
   scrubOn(area, duration, time);
 
   const readouts = plot.lines.map(({ colour }) => {
@@ -73,7 +75,7 @@ function plotElement(plot: Plot, duration: number, time: Signal<number>): HTMLEl
     });
   });
   const title = element("h2", "", plot.title, small(plot.unit));
-  return element("section", "plot", title, element("p", "readout", ...readouts), area);
+  return element("section", "plot", title, element("p", "readout", ...readouts), element("div", "axes", axis, area));
 }
 
 export function showPlots(report: Report, { time }: State): void {

@@ -46,7 +46,7 @@ export class TrajectoryLayer extends Group {
   ) {
     super();
     const ends = segmentsOf(report.trajectory, report.breaks);
-    this.past = wideLines(ends, { color: COLOURS.estimate, linewidth: 3 });
+    this.past = wideLines(ends, { color: COLOURS.estimate, linewidth: 4 });
     this.future = hairlines(ends, COLOURS.estimate, 0.5);
     this.curtain = curtain(ends, ground, report.objects.length > 0 ? 4 : 0.25);
     this.add(this.past, this.future, this.curtain);
