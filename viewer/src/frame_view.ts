@@ -32,6 +32,7 @@ class FrameView {
     private readonly state: State,
   ) {
     this.canvas.style.aspectRatio = `${report.camera.width} / ${report.camera.height}`;
+    document.body.classList.toggle("panoramic", report.camera.width > 2.2 * report.camera.height);
     this.canvas.addEventListener("click", (event) => this.selectAt(event));
     state.selected.watch(this.repaint);
     const detections = report.thumbnails.flatMap((thumbnail) => thumbnail.detections);

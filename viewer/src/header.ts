@@ -35,9 +35,10 @@ export function showHeader(report: Report): void {
   byId("input").textContent = `${counted(report.counts.frames ?? 0, "frame")} of ${width} × ${height} · ${warnings}`;
 
   const loops = report.loops.filter((loop) => !loop.undone && loop.earlier !== null).length;
+  const length = pathLength(report.trajectory, report.breaks);
   const pace = report.duration / report.seconds.elapsed;
   byId("figures").append(
-    figure("Path", rounded(pathLength(report.trajectory, report.breaks)), "m"),
+    figure("Path", length < 1000 ? rounded(length) : whole(length), "m"),
     figure("Duration", clock(report.duration)),
     report.objects.length > 0 ? figure("Objects", whole(report.objects.length)) : "",
     loops > 0 ? figure("Loops", whole(loops)) : "",

@@ -4,6 +4,8 @@ import { clock, counted, degrees, metres, sizeText } from "../format";
 import { boxArea } from "../overlays";
 import type { State } from "../state";
 
+const ROWS_PER_BLOCK = 50;
+
 export const objectName = (object: MapObject): Content[] => [isolated(object.className), ` ${object.id}`];
 
 /** The time of the thumbnail that shows the object largest, those in which the border cuts it aside. */
@@ -21,12 +23,14 @@ function bestView(object: MapObject, { thumbnails, camera }: Report): number {
 }
 
 export function objectList({ objects }: Report, { selected }: State): HTMLElement {
-  const list = element("div", "");
-  for (const object of objects) {
+  const rows = objects.map((object) => {
     const name = element("span", "", ...objectName(object), object.moving ? small(" moving") : "");
     const cells = [swatch(object.colour), name, small(sizeText(object)), meter(object.confidence, object.colour)];
-    list.append(button("row", () => selected.set(object), ...cells));
-  }
+    return button("row", () => selected.set(object), ...cells);
+  });
+  // The browser skips the blocks that are out of sight.
+  const list = element("div", "");
+  while (rows.length > 0) list.append(element("div", "rows", ...rows.splice(0, ROWS_PER_BLOCK)));
   return list;
 }
 

@@ -1,5 +1,5 @@
 import type { Loop, Report } from "../data";
-import { button, type Content, type Fact, isolated, meter, section, small } from "../dom";
+import { button, type Content, element, type Fact, isolated, meter, section, small } from "../dom";
 import { clock, counted, rounded, whole } from "../format";
 import type { State } from "../state";
 import { COLOURS } from "../theme";
@@ -11,7 +11,7 @@ function loopFact(loop: Loop, { time }: State): Fact {
   return [
     button("action", () => time.set(loop.time), clock(loop.time)),
     small(`${place}, by ${counted(loop.objects, "object")}`),
-    loop.undone ? "undone" : `moved ${loop.correction.toFixed(2)} m`,
+    element("span", "value", loop.undone ? "undone" : `moved ${loop.correction.toFixed(2)} m`),
   ];
 }
 

@@ -67,7 +67,7 @@ export class ClassLayer extends Group {
     this.addSolids(new PlaneGeometry(), shade, ifStill(shadowMatrix)).renderOrder = -1;
 
     const pale = new Color(color).lerp(new Color("#fff"), 0.6);
-    const haze = new MeshBasicMaterial({ ...overlay, color: pale, opacity: 0.3, depthTest: false });
+    const haze = new MeshBasicMaterial({ ...overlay, color: pale, opacity: 0.22, depthTest: false });
     this.uncertainty = this.addSolids(new IcosahedronGeometry(1, 1), haze, uncertaintyMatrix);
 
     const edges = objects.flatMap(boxEdges);

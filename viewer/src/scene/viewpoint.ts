@@ -69,7 +69,7 @@ export class Viewpoint {
       const { position, heading } = this.chaseFrame(this.time);
       const distance = MathUtils.clamp(0.2 * this.extent, 2.5, 22);
       position.addScaledVector(direction(heading, 0), 0.25 * distance);
-      this.lookAt(position, direction(heading + Math.PI, 0.5), distance);
+      this.lookAt(position, direction(heading + Math.PI, 0.4), distance);
     } else {
       const across = longAxis(this.points, this.bounds.getCenter(new Vector3())) - Math.PI / 2;
       this.showAll(plan ? direction(across, Math.PI / 2 - 1e-3) : direction(across + 0.35, 0.62));
