@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "mapping/sighting_selection.h"
 #include "objects/constraint.h"
 
 namespace orcvio {
@@ -21,13 +22,14 @@ std::optional<PoseConstraint> spend_track(ObjectTrack& track, std::span<const St
   std::ranges::copy_if(track.sightings(), std::back_inserter(sightings), [&](const Sighting& sighting) {
     return sighting.stamp >= window.front().stamp && sighting.stamp <= window.back().stamp && !sighting.truncated();
   });
+  for (Sighting& sighting : sightings) sighting.world_from_camera.translation() -= sighting.shift;
   if (sightings.size() < 3) return std::nullopt;
   const Vector3 centre = track.still_instance().world_from_object.translation();
   const double parallax = view_change(sightings.front(), sightings.back(), centre);
   const bool fading = sightings.back().stamp < window[window.size() - 3].stamp;
   if (parallax < (fading ? kLeastParallax : kAmpleParallax)) return std::nullopt;
 
-  while (sightings.size() > kMostConstraintViews) drop_least_telling(sightings, centre);
+  thin_out(sightings, centre, kMostConstraintViews);
   const ObjectProblem problem(track.type(), sightings, centre);
   Instance start = track.still_instance();
   start.velocity.setZero();  // Drift is for the filter to find.

@@ -5,9 +5,10 @@
 #include <map>
 
 #include "mapping/association.h"
-#include "mapping/object_track.h"
+#include "mapping/sighting_selection.h"
 #include "objects/constraint.h"
 #include "objects/first_guess.h"
+#include "objects/fit.h"
 #include "support/statistics.h"
 
 namespace orcvio {
@@ -65,7 +66,7 @@ std::optional<double> rough_factor(const ObjectClass& type, std::span<const Sigh
 /// The scale at which one object looks most like its class, by Gauss-Newton from the scale of its sightings.
 std::optional<ScaleEvidence> scale_vote(const ObjectClass& type, std::vector<Sighting> sightings) {
   const Vector3 centre = position_from_height(type, sightings);
-  while (sightings.size() > kMostSightings) drop_least_telling(sightings, centre);
+  thin_out(sightings, centre, kMostSightings);
   Fit fit = search_object(ObjectProblem(type, sightings, centre));
   ScaleEvidence vote;
   for (int iteration = 0; iteration < 4; ++iteration) {

@@ -45,7 +45,8 @@ bool share_a_place(const Object& a, const Object& b) {
   return true;
 }
 
-void ObjectMap::insert(Object object) {
+bool ObjectMap::insert(Object object) {
+  const std::size_t before = objects_.size();
   if (!object.moving) {
     for (const std::int64_t id : near(object.world_from_object.translation(), footprint_radius(object))) {
       if (!share_a_place(object, objects_.at(id))) continue;
@@ -63,6 +64,7 @@ void ObjectMap::insert(Object object) {
   }
   const std::int64_t id = object.id;
   objects_[id] = std::move(object);
+  return objects_.size() > before;
 }
 
 void ObjectMap::erase(std::int64_t id) {

@@ -17,8 +17,8 @@ bool share_a_place(const Object& a, const Object& b);
 class ObjectMap {
  public:
   /// Two still objects cannot share a place: the better known stays, and if their class is one, it inherits the other's
-  /// history and the older id.
-  void insert(Object object);
+  /// history and the older id. Returns whether the place was free.
+  bool insert(Object object);
 
   /// The ids of the still objects whose footprint's bounding circle may reach within `radius` of `point`.
   [[nodiscard]] std::vector<std::int64_t> near(const Vector3& point, double radius) const;

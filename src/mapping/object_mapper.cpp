@@ -9,6 +9,7 @@
 #include "mapping/filter_update.h"
 #include "mapping/object_map.h"
 #include "mapping/object_track.h"
+#include "mapping/path_shift.h"
 #include "mapping/recent_poses.h"
 #include "perception/appearance.h"
 #include "perception/keypoint_tracker.h"
@@ -44,7 +45,9 @@ struct ObjectMapper::Parts {
 
   void find_keypoints(const Image& image, std::vector<Match>& matches);
   void extend_track(Match match, const Image& image);
+  void improve_path();
   void close_tracks(bool all);
+  bool spend_prior(Object object);
 
   Lens lens;
   std::vector<ObjectClass> classes;
@@ -52,7 +55,8 @@ struct ObjectMapper::Parts {
   KeypointTracker keypoint_tracker;
   std::map<std::int64_t, OpenTrack> tracks;  ///< By box track; those that it has lost are dormant.
   RecentPoses recent_poses;
-  ObjectMap map;
+  PathShift path_shift;
+  ObjectMap spent;  ///< The objects whose priors the filter has had.
   std::vector<Object> ended;
   Timestamp stamp = 0;
   std::vector<Detection> detections;
@@ -82,12 +86,26 @@ void ObjectMapper::Parts::extend_track(Match match, const Image& image) {
       tracks.try_emplace(match.track, OpenTrack{{match.track, classes[match.type]}, {}}).first->second;
   last_box = detection.box;
   if (track.observations() % kAppearanceInterval == 0) track.add_appearance(describe_appearance(image, detection.box));
+  match.sighting.shift = path_shift.at(stamp);
+  match.sighting.world_from_camera.translation() += match.sighting.shift;
   track.add(std::move(match.sighting), detection.score);
   if (!track.just_searched()) return;
   for (auto earlier = tracks.begin(); earlier->first != match.track;) {
     const bool joined = !associator.follows(earlier->first) && track.absorb(earlier->second.track);
     earlier = joined ? tracks.erase(earlier) : std::next(earlier);
   }
+}
+
+void ObjectMapper::Parts::improve_path() {
+  std::vector<Witness> witnesses;
+  for (const auto& [id, open] : tracks) {
+    const ObjectTrack& track = open.track;
+    if (path_shift.reaches(track.last_seen()) && track.confirmed() && !track.moving()) {
+      witnesses.push_back(track.witness());
+    }
+  }
+  path_shift.improve(witnesses);
+  for (auto& [id, open] : tracks) open.track.shift_path([&](Timestamp at) { return path_shift.change_at(at); });
 }
 
 void ObjectMapper::Parts::close_tracks(bool all) {
@@ -98,9 +116,16 @@ void ObjectMapper::Parts::close_tracks(bool all) {
       continue;
     }
     track.settle();
-    if (track.confirmed()) map.insert(ended.emplace_back(track.object()));
+    if (track.confirmed()) ended.push_back(track.object());
     entry = tracks.erase(entry);
   }
+}
+
+/// Returns false if the filter has had this object's prior from an earlier track, as on a second lap.
+bool ObjectMapper::Parts::spend_prior(Object object) {
+  object.keypoints = {};
+  object.appearance = {};
+  return spent.insert(std::move(object));
 }
 
 ObjectMapper::ObjectMapper(const Lens& lens, const ObjectOptions& options)
@@ -123,6 +148,7 @@ void ObjectMapper::observe(const DetectedView& view, const Image& image) {
   parts.recent_poses.add({view.stamp, view.world_from_camera});
   parts.find_keypoints(image, matches);
   for (Match& match : matches) parts.extend_track(std::move(match), image);
+  if (parts.path_shift.extend(view.stamp, view.world_from_camera.translation())) parts.improve_path();
   parts.close_tracks(false);
 }
 
@@ -142,7 +168,8 @@ std::vector<PoseConstraint> ObjectMapper::take_constraints(std::span<const Stamp
   revise(window);
   std::vector<PoseConstraint> constraints;
   for (auto& [id, open] : parts_->tracks) {
-    if (auto constraint = spend_track(open.track, window)) constraints.push_back(std::move(*constraint));
+    std::optional<PoseConstraint> constraint = spend_track(open.track, window);
+    if (constraint && parts_->spend_prior(open.track.object())) constraints.push_back(std::move(*constraint));
   }
   return constraints;
 }
@@ -155,12 +182,7 @@ void ObjectMapper::end_tracks() {
   parts_->close_tracks(true);
   parts_->associator.clear();
   parts_->recent_poses.clear();
-}
-
-std::vector<Object> ObjectMapper::objects() const {
-  ObjectMap map = parts_->map;
-  for (Object& object : open_objects()) map.insert(std::move(object));
-  return map.objects();
+  parts_->path_shift.clear();
 }
 
 std::vector<Object> ObjectMapper::take_ended() { return std::exchange(parts_->ended, {}); }

@@ -16,7 +16,7 @@
 
 namespace orcvio {
 
-/// Follows detections from frame to frame, fits objects to them and keeps the map. Every pose here is the camera's.
+/// Follows detections from frame to frame, and fits objects to them. Every pose here is the camera's.
 class ObjectMapper {
  public:
   ObjectMapper(const Lens& lens, const ObjectOptions& options);
@@ -38,7 +38,6 @@ class ObjectMapper {
   /// Ends every open track, at the end of a run or when the trajectory breaks.
   void end_tracks();
 
-  [[nodiscard]] std::vector<Object> objects() const;
   /// One object for each track, before those that share a place are joined: the tracks that have ended since the last
   /// call, and those still open. After drift, only a corrected trajectory can tell which of them share a place.
   std::vector<Object> take_ended();

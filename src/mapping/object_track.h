@@ -5,16 +5,11 @@
 #include <span>
 #include <vector>
 
+#include "mapping/path_shift.h"
 #include "objects/fit.h"
 #include "orcvio/object.h"
 
 namespace orcvio {
-
-/// A track keeps at most this many sightings, which bounds the cost of its fit.
-constexpr std::size_t kMostSightings = 30;
-
-/// Removes the sighting that adds least to its neighbours; never the first or the last.
-void drop_least_telling(std::vector<Sighting>& sightings, const Vector3& centre);
 
 /// One object while it is being seen: its sightings, its fit, and whether it moves.
 class ObjectTrack {
@@ -34,6 +29,11 @@ class ObjectTrack {
 
   /// Moves each sighting's camera by the correction, in the world, for its stamp.
   void correct_poses(const std::function<Pose(Timestamp)>& correction);
+
+  /// Adds to each sighting's shift the change for its stamp.
+  void shift_path(const std::function<Vector3(Timestamp)>& change);
+  /// Its problem as a still object, and the solution so far. Needs a confirmed track.
+  [[nodiscard]] Witness witness() const;
 
   /// Whether it has been seen enough, and consistently enough, to be more than a false alarm.
   [[nodiscard]] bool confirmed() const;
@@ -58,11 +58,17 @@ class ObjectTrack {
   bool spent = false;
 
  private:
+  struct Spread {
+    Vector3 mean = Vector3::Zero();
+    Matrix3 covariance = Matrix3::Zero();
+  };
+
   [[nodiscard]] bool fitted() const { return searched_at_ > 0; }
   [[nodiscard]] Vector3 centre() const { return fit_.instance.world_from_object.translation(); }
-  [[nodiscard]] double size_surprise() const;
+  /// Of the sightings' shifts over time, with more weight on the nearer ones.
+  [[nodiscard]] Spread shift_spread() const;
   void fit(bool search);
-  void test_motion();
+  void move_fits(const Pose& change);
 
   std::int64_t id_;
   const ObjectClass* type_;
@@ -71,8 +77,10 @@ class ObjectTrack {
   std::optional<Fit> motion_;  ///< As a moving one, while that is much the better explanation.
   int observations_ = 0;
   int searched_at_ = 0;
+  Timestamp first_seen_ = 0;
   Timestamp fitted_at_ = 0;
-  double score_sum_ = 0;
+  double view_since_fit_ = 0;
+  double evidence_ = 0;
   std::vector<float> appearance_;
   int appearances_ = 0;
 };

@@ -55,6 +55,7 @@ PoseConstraint make_constraint(const ObjectProblem& problem, const Instance& ins
   constraint.residual.setZero(rows);
   constraint.pose_jacobian.setZero(rows, assign_columns(pose_columns, 0, 6));
   constraint.nuisance_jacobian.setZero(rows, assign_columns(keypoint_columns, kVelocityAt, 3));
+  constraint.size_bias_jacobian.setZero(rows);
   int row = 0;
   for (const Term& term : linearisation.terms) {
     for (int i = 0; i < 2; ++i) {
@@ -64,7 +65,9 @@ PoseConstraint make_constraint(const ObjectProblem& problem, const Instance& ins
       if (term.keypoint >= 0) {
         constraint.nuisance_jacobian.block<1, 3>(row, keypoint_columns[term.keypoint]) = term.by_deformation.row(i);
       }
-      if (term.sighting >= 0) {
+      if (term.sighting < 0) {  // A larger class is to its prior what a smaller instance is.
+        constraint.size_bias_jacobian[row] = -term.by_core.block<1, 3>(i, kLogSizeAt).sum();
+      } else {
         const Sighting& sighting = problem.sightings()[term.sighting];
         const Matrix<1, 6> by_camera =
             term.by_core.block<1, 6>(i, kTwistAt) * Viewpoint(instance, sighting).twist_by_camera();

@@ -16,8 +16,8 @@ class ReducedSystem {
       blocks_.push_back({Matrix3::Identity() / square(sigma), deformation / square(sigma)});
     }
     for (const Term& term : linearisation.terms) {
-      information_.noalias() += term.by_core.transpose().lazyProduct(term.by_core);
-      gradient_.noalias() += term.by_core.transpose().lazyProduct(term.value);
+      add_row(term.by_core.row(0), term.value[0]);
+      add_row(term.by_core.row(1), term.value[1]);
       if (term.keypoint < 0) continue;
       Block& block = blocks_[term.keypoint];
       block.information += term.by_deformation.transpose() * term.by_deformation;
@@ -52,6 +52,17 @@ class ReducedSystem {
     Vector3 gradient;
     Matrix<3, kCoreSize> coupling = Matrix<3, kCoreSize>::Zero();
   };
+
+  /// Fills the lower triangle, which is all that the factorisation reads. Most rows have few entries, and many none.
+  void add_row(const CoreVector& row, double value) {
+    constexpr int kHalf = kCoreSize / 2;
+    for (int column = 0; column < kCoreSize; ++column) {
+      if (row[column] == 0) continue;
+      gradient_[column] += row[column] * value;
+      if (column < kHalf) information_.col(column).head<kHalf>() += row[column] * row.head<kHalf>();
+      information_.col(column).tail<kHalf>() += row[column] * row.tail<kHalf>();
+    }
+  }
 
   /// Damps by what makes a large step for an object of this size, so that weak directions are the first to be held.
   [[nodiscard]] Eigen::LLT<CoreMatrix> factor(const Instance& instance, double damping) const {
@@ -104,11 +115,13 @@ Fit refine_object(const ObjectProblem& problem, const Instance& start, int itera
 }
 
 Fit search_object(const ObjectProblem& problem) {
-  constexpr int kTrialIterations = 8;
+  constexpr int kTrialSightings = 6;
+  constexpr int kTrialIterations = 6;
   constexpr int kFinalIterations = 15;
+  const ObjectProblem trial = problem.sampled(kTrialSightings);
   std::optional<Fit> best;
   for (const Instance& guess : first_guesses(problem.type(), problem.sightings())) {
-    Fit fit = refine_object(problem, guess, kTrialIterations);
+    Fit fit = refine_object(trial, guess, kTrialIterations);
     if (!best || fit.cost < best->cost) best = std::move(fit);
   }
   return refine_object(problem, best.value().instance, kFinalIterations);

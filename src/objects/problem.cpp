@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "support/time.h"
 
@@ -9,17 +10,22 @@ namespace orcvio {
 namespace {
 
 /// The change of view, and the time, over which a detector's errors become unrelated.
-constexpr double kCorrelatedView = 0.06;
+constexpr double kCorrelatedView = 0.2;
 constexpr double kCorrelatedSeconds = 3;
 /// Cauchy's loss halves the weight of a residual of this many sigmas.
-constexpr double kCauchyScale = 2.5;
+constexpr double kCauchyScale = 1.5;
 constexpr double kOutlierSigmas = 3.5;
-/// How much wider an edge's error is towards a part that a nearer object hides.
-constexpr double kHiddenSlack = 4;
+/// How much wider an edge's error is towards a part that is not seen.
+constexpr double kHiddenSlack = 8;
 /// The cost of supposing that one sighting confused front and back.
 constexpr double kConfusionCost = 5;
+/// A network finds all keypoints in one look, and they err together: a sighting is worth at most this many.
+constexpr double kIndependentKeypoints = 2;
 /// How closely things that line up with the path do so.
 constexpr double kLineUpSigma = 4 * kDegree;
+/// The drift that is left to each object, as a share of the camera's travel: along that, and across it.
+constexpr double kDriftAlong = 0.015;
+constexpr double kDriftAcross = 0.002;
 
 double cauchy_cost(double squared) { return square(kCauchyScale) * std::log1p(squared / square(kCauchyScale)); }
 
@@ -62,9 +68,26 @@ void add_line_up_prior(const ObjectClass& type, const Instance& instance, double
   const double anyhow = (1 - type.lines_up) / (180 * kDegree);
   Term& term = result.terms.emplace_back();
   term.value[0] = offset;
-  term.by_core(0, kTwistAt + 5) = 1;
+  const Vector3 up = instance.world_from_object.linear().row(2);
+  const double level = std::max(1 - square(up.x()), 1e-6);
+  term.by_core(0, kTwistAt + 4) = up.y() / level;
+  term.by_core(0, kTwistAt + 5) = up.z() / level;
   scale_term(term, std::sqrt(parallel / (parallel + anyhow)) / kLineUpSigma);
   result.cost -= 2 * std::log((parallel + anyhow) / (peak + anyhow));
+}
+
+Residual<3> velocity_residual(const ObjectClass& type, const Instance& instance, const Assumptions& assumptions) {
+  Matrix3 whitening;
+  if (assumptions.moving) {  // Over the ground, at up to a few of its lengths a second.
+    whitening = (type.size.maxCoeff() * Vector3(3, 3, 0.05)).cwiseInverse().asDiagonal();
+  } else {
+    const double speed = assumptions.camera_velocity.norm() + 1e-4;
+    const Matrix3 along = assumptions.camera_velocity * assumptions.camera_velocity.transpose() / square(speed);
+    whitening = (along / kDriftAlong + (Matrix3::Identity() - along) / kDriftAcross) / speed;
+  }
+  Residual<3> residual{whitening * instance.velocity};
+  residual.by_core.middleCols<3>(kVelocityAt) = whitening;
+  return residual;
 }
 
 void add_edges(const ObjectClass& type, const Instance& instance, const Viewpoint& viewpoint, const Sighting& sighting,
@@ -77,7 +100,7 @@ void add_edges(const ObjectClass& type, const Instance& instance, const Viewpoin
     Term& term = result.terms.emplace_back();
     term.value[0] = residual.value[0];
     term.by_core.row(0) = residual.by_core;
-    if (sticks_out && edge.cover == Cover::kNearerObject) scale_term(term, 1 / kHiddenSlack);
+    if (sticks_out && edge.cover == Cover::kPartial) scale_term(term, 1 / kHiddenSlack);
     result.cost += robustify(term, weight, tally);
   }
 }
@@ -88,19 +111,21 @@ void add_keypoints(const ObjectClass& type, const Instance& instance, const View
   const auto cost_of = [&](bool half_turn) {
     double cost = 0;
     for (const KeypointRay& keypoint : sighting.keypoints) {
-      cost += cauchy_cost(keypoint_residual(type, instance, viewpoint, keypoint, half_turn).value.squaredNorm());
+      cost += cauchy_cost(keypoint_misfit(type, instance, viewpoint, keypoint, half_turn));
     }
     return cost;
   };
+  const double share =
+      type.keypoint_weight * std::min(1.0, kIndependentKeypoints / static_cast<double>(sighting.keypoints.size()));
   const double confusion = type.symmetry == 2 ? 0 : kConfusionCost;
   const double advantage = cost_of(true) - cost_of(false);
   const bool half_turn = advantage + confusion < 0;
   result.front_evidence += weight * std::clamp(advantage, -confusion, confusion);
-  if (half_turn) result.cost += weight * confusion;
+  if (half_turn) result.cost += weight * share * confusion;
   for (const KeypointRay& keypoint : sighting.keypoints) {
     Term& term = result.terms.emplace_back(Term{keypoint_residual(type, instance, viewpoint, keypoint, half_turn)});
     term.keypoint = keypoint.index;
-    result.cost += robustify(term, weight, tally);
+    result.cost += robustify(term, weight * share, tally);
   }
 }
 
@@ -109,23 +134,42 @@ void add_keypoints(const ObjectClass& type, const Instance& instance, const View
 ObjectProblem::ObjectProblem(const ObjectClass& type, std::span<const Sighting> sightings, const Vector3& centre,
                              const Assumptions& assumptions)
     : type_(type), sightings_(sightings), assumptions_(assumptions) {
+  std::vector<double> like_boxes(sightings.size(), 1);
+  std::vector<double> like_keypoints(sightings.size(), 1);
   double total = 0;
   double seconds = 0;
-  for (const Sighting& sighting : sightings) {
-    double boxes = 0;
-    double keypoints = 0;
-    for (const Sighting& other : sightings) {
-      const double likeness = std::exp(-view_change(sighting, other, centre) / kCorrelatedView -
-                                       std::abs(to_seconds(sighting.stamp - other.stamp)) / kCorrelatedSeconds);
-      boxes += likeness;
-      if (!other.keypoints.empty()) keypoints += likeness;
+  for (std::size_t i = 0; i < sightings.size(); ++i) {
+    const Sighting& sighting = sightings[i];
+    const bool has_keypoints = !sighting.keypoints.empty() && type.keypoint_weight > 0;
+    for (std::size_t j = i + 1; j < sightings.size(); ++j) {
+      const double likeness = std::exp(-view_change(sighting, sightings[j], centre) / kCorrelatedView -
+                                       to_seconds(sightings[j].stamp - sighting.stamp) / kCorrelatedSeconds);
+      like_boxes[i] += likeness;
+      like_boxes[j] += likeness;
+      if (!sightings[j].keypoints.empty()) like_keypoints[i] += likeness;
+      if (has_keypoints) like_keypoints[j] += likeness;
     }
-    box_weights_.push_back(1 / boxes);
-    keypoint_weights_.push_back(sighting.keypoints.empty() || type.keypoint_weight == 0 ? 0 : 1 / keypoints);
-    total += 1 / boxes;
-    seconds += to_seconds(sighting.stamp - sightings.front().stamp) / boxes;
+    box_weights_.push_back(1 / like_boxes[i]);
+    keypoint_weights_.push_back(has_keypoints ? 1 / like_keypoints[i] : 0);
+    total += box_weights_[i];
+    seconds += box_weights_[i] * to_seconds(sighting.stamp - sightings.front().stamp);
   }
   middle_ = sightings.front().stamp + to_nanoseconds(seconds / total);
+}
+
+ObjectProblem ObjectProblem::sampled(int count) const {
+  ObjectProblem result = *this;
+  const std::size_t stride = (sightings_.size() + count - 1) / count;
+  for (std::vector<double>* weights : {&result.box_weights_, &result.keypoint_weights_}) {
+    for (std::size_t first = 0; first < weights->size(); first += stride) {
+      const std::span group = std::span(*weights).subspan(first, std::min(stride, weights->size() - first));
+      double& heaviest = *std::ranges::max_element(group);
+      double total = 0;
+      for (double& weight : group) total += std::exchange(weight, 0);
+      heaviest = total;
+    }
+  }
+  return result;
 }
 
 void ObjectProblem::linearise(const Instance& instance, Linearisation& result) const {
@@ -135,7 +179,7 @@ void ObjectProblem::linearise(const Instance& instance, Linearisation& result) c
   for (int i = 0; i < std::ssize(sightings_); ++i) {
     const Viewpoint viewpoint(instance, sightings_[i]);
     const std::size_t first = result.terms.size();
-    add_edges(type_, instance, viewpoint, sightings_[i], box_weights_[i], tally, result);
+    if (box_weights_[i] > 0) add_edges(type_, instance, viewpoint, sightings_[i], box_weights_[i], tally, result);
     if (keypoint_weights_[i] > 0) {
       add_keypoints(type_, instance, viewpoint, sightings_[i], keypoint_weights_[i], tally, result);
     }
@@ -153,12 +197,7 @@ void ObjectProblem::add_priors(const Instance& instance, Linearisation& result) 
   bias.by_core.middleCols<4>(kEdgeBiasAt).setIdentity();
   add_prior_rows(bias, result);
 
-  // A thing that moves does so over the ground, at up to a few of its lengths a second.
-  Vector3 speed = Vector3::Constant(assumptions_.drift + 1e-6);
-  if (assumptions_.moving) speed += type_.size.maxCoeff() * Vector3(3, 3, 0.05);
-  Residual<3> velocity{instance.velocity.cwiseQuotient(speed)};
-  velocity.by_core.middleCols<3>(kVelocityAt) = speed.cwiseInverse().asDiagonal();
-  add_prior_rows(velocity, result);
+  add_prior_rows(velocity_residual(type_, instance, assumptions_), result);
 
   if (assumptions_.path_heading && type_.lines_up > 0) {
     add_line_up_prior(type_, instance, *assumptions_.path_heading, result);

@@ -27,7 +27,8 @@ struct Linearisation {
 /// What is assumed of an instance besides its class.
 struct Assumptions {
   bool moving = false;  ///< At constant velocity.
-  double drift = 0;  ///< Standard deviation of the speed at which errors in the poses make a still object seem to move.
+  /// Errors in the poses make a still object seem to move at a small share of this.
+  Vector3 camera_velocity = Vector3::Zero();
   std::optional<double> path_heading = {};  ///< The direction in which the camera passes it.
 };
 
@@ -40,6 +41,9 @@ class ObjectProblem {
 
   /// Overwrites `result`, keeping its memory.
   void linearise(const Instance& instance, Linearisation& result) const;
+
+  /// A cheaper likeness of it, in which at most `count` sightings carry the weight of their neighbours.
+  [[nodiscard]] ObjectProblem sampled(int count) const;
 
   [[nodiscard]] const ObjectClass& type() const { return type_; }
   [[nodiscard]] std::span<const Sighting> sightings() const { return sightings_; }

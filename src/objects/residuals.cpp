@@ -52,8 +52,7 @@ KeypointResidual keypoint_residual(const ObjectClass& type, const Instance& inst
   const Vector3 point = turn.cwiseProduct(part);
   const Vector3 offset = point - viewpoint.object_from_camera.translation();
   const double range = offset.norm();
-  const Matrix<2, 3> whitening =
-      std::sqrt(type.keypoint_weight) * keypoint.whitening * viewpoint.object_from_camera.linear().transpose();
+  const Matrix<2, 3> whitening = keypoint.whitening * viewpoint.object_from_camera.linear().transpose();
 
   KeypointResidual residual;
   residual.value = whitening * offset / range;
@@ -67,6 +66,15 @@ KeypointResidual keypoint_residual(const ObjectClass& type, const Instance& inst
   return residual;
 }
 
+double keypoint_misfit(const ObjectClass& type, const Instance& instance, const Viewpoint& viewpoint,
+                       const KeypointRay& keypoint, bool half_turn) {
+  Vector3 point = keypoint_of(type, instance, keypoint.index);
+  if (half_turn) point.head<2>() *= -1;
+  const Vector3 offset = point - viewpoint.object_from_camera.translation();
+  const Vector3 in_camera = viewpoint.object_from_camera.linear().transpose() * offset;
+  return (keypoint.whitening * in_camera).squaredNorm() / offset.squaredNorm();
+}
+
 Residual<3> size_residual(const ObjectClass& type, const Instance& instance) {
   constexpr double kSideCorrelation = 0.3;  // As among KITTI's cars.
   // The inverse square root of the correlation matrix, whose eigenvectors are (1, 1, 1) and what is normal to it.
@@ -78,6 +86,10 @@ Residual<3> size_residual(const ObjectClass& type, const Instance& instance) {
   residual.value = whitening * instance.size.cwiseQuotient(type.size).array().log().matrix();
   residual.by_core.middleCols<3>(kLogSizeAt) = whitening;
   return residual;
+}
+
+double size_surprise(const ObjectClass& type, const Instance& instance) {
+  return size_residual(type, instance).value.squaredNorm();
 }
 
 Residual<2> upright_residual(const ObjectClass& type, const Instance& instance) {

@@ -44,8 +44,16 @@ Residual<1> edge_residual(const ObjectClass& type, const Instance& instance, con
 KeypointResidual keypoint_residual(const ObjectClass& type, const Instance& instance, const Viewpoint& viewpoint,
                                    const KeypointRay& keypoint, bool half_turn);
 
+/// The squared norm of that residual, at a small part of the cost.
+double keypoint_misfit(const ObjectClass& type, const Instance& instance, const Viewpoint& viewpoint,
+                       const KeypointRay& keypoint, bool half_turn);
+
 /// The logarithm of the size against the class's. The three sides tend to grow together.
 Residual<3> size_residual(const ObjectClass& type, const Instance& instance);
+
+/// Its squared norm, and the value that one object in a hundred exceeds.
+double size_surprise(const ObjectClass& type, const Instance& instance);
+constexpr double kUnusualSize = 11.3;
 
 /// The lean from upright.
 Residual<2> upright_residual(const ObjectClass& type, const Instance& instance);

@@ -10,14 +10,12 @@ namespace {
 
 // A detector's edges err by a few pixels and by a share of the box's extent across them.
 constexpr double kEdgePixels = 2;
-constexpr double kEdgeShare = 0.03;
-constexpr double kEdgeBiasPixels = 1.5;
-constexpr double kEdgeBiasShare = 0.015;
+constexpr double kEdgeShare = 0.02;
+constexpr double kEdgeBiasPixels = 1;
+constexpr double kEdgeBiasShare = 0.01;
 /// A detector ends a cut box up to this far inside the image.
 constexpr double kBorderPixels = 3;
 constexpr double kBorderShare = 0.02;
-/// Beside a cut side, an edge touches the visible part only, which may not be where the whole outline ends.
-constexpr double kTruncatedInflation = 2;
 
 std::array<double, 4> sides_of(const Box& box) { return {box.left, box.top, box.right, box.bottom}; }
 
@@ -79,8 +77,9 @@ std::optional<Sighting> make_sighting(const Lens& lens, const Box& box) {
     if (!edge) return std::nullopt;
     sighting.edges[side] = *edge;
   }
-  if (sighting.truncated()) {
-    for (Edge& edge : sighting.edges) edge.sigma *= kTruncatedInflation;
+  const auto cut = [&](int side) { return sighting.edges[side % 4].cover == Cover::kImageBorder; };
+  for (int side = 0; side < 4; ++side) {
+    if (!cut(side) && (cut(side + 1) || cut(side + 3))) sighting.edges[side].cover = Cover::kPartial;
   }
   return sighting;
 }
@@ -95,7 +94,7 @@ std::vector<KeypointRay> make_keypoint_rays(const Lens& lens, std::span<const Ke
 }
 
 void mark_hidden_edges(const Box& box, const Box& nearer, Sighting& sighting) {
-  constexpr double kHiddenShare = 0.6;
+  constexpr double kHiddenShare = 0.7;
   const std::array<double, 4> own = sides_of(box);
   const std::array<double, 4> other = sides_of(nearer);
   for (int side = 0; side < 4; ++side) {
@@ -105,7 +104,7 @@ void mark_hidden_edges(const Box& box, const Box& nearer, Sighting& sighting) {
     const double shared = std::min(own[along + 2], other[along + 2]) - std::max(own[along], other[along]);
     const bool hidden =
         beyond > other[across] && beyond < other[across + 2] && shared > kHiddenShare * (own[along + 2] - own[along]);
-    if (hidden && sighting.edges[side].cover == Cover::kNone) sighting.edges[side].cover = Cover::kNearerObject;
+    if (hidden && sighting.edges[side].cover == Cover::kNone) sighting.edges[side].cover = Cover::kPartial;
   }
 }
 

@@ -18,7 +18,9 @@ enum Side : int { kLeft, kTop, kRight, kBottom };
 /// What may stop a box short of its object's outline.
 enum class Cover {
   kNone,
-  kNearerObject,  ///< Some detectors guess at the hidden part, and some do not.
+  /// Behind a nearer object, or next to a side that the border cuts, an edge touches only the part that is seen. Some
+  /// detectors guess at the rest, and some do not.
+  kPartial,
   kImageBorder,
 };
 
@@ -39,8 +41,9 @@ struct KeypointRay {
 struct Sighting {
   Timestamp stamp = 0;
   Pose world_from_camera = Pose::Identity();
-  Vector3 ray = Vector3::UnitZ();  ///< Through the middle of the box.
-  std::array<Edge, 4> edges;       ///< By `Side`.
+  Vector3 shift = Vector3::Zero();  ///< What has been added to the given position, to agree with the objects in view.
+  Vector3 ray = Vector3::UnitZ();   ///< Through the middle of the box.
+  std::array<Edge, 4> edges;        ///< By `Side`.
   std::vector<KeypointRay> keypoints;
 
   /// Whether the image's border cuts the box.
