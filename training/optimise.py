@@ -27,6 +27,10 @@ class Stage:
     seed: int
     bfloat16: bool
     checkpoint: Path
+    clutter: float = 0  # The share of the steps, at the end, in which renders may be largely hidden.
+
+    def cluttered(self, step: int) -> bool:
+        return step > (1 - self.clutter) * self.steps
 
     def rate(self, step: int) -> float:
         return min(step / WARM_UP_STEPS, 1, (self.steps + 1 - step) / max(self.cooling * self.steps, 1))
@@ -65,8 +69,9 @@ def draw_batch(mixture: Mixture, random: np.random.Generator) -> dict[str, list[
     return batch
 
 
-def batch_loss(network: KeypointNetwork, stage: Stage, random: np.random.Generator) -> Tensor:
-    groups = {name: training_samples(crops, random) for name, crops in draw_batch(stage.mixture, random).items()}
+def batch_loss(network: KeypointNetwork, stage: Stage, step: int, random: np.random.Generator) -> Tensor:
+    groups = {name: training_samples(crops, random, stage.cluttered(step))
+              for name, crops in draw_batch(stage.mixture, random).items()}
     images = torch.from_numpy(np.concatenate([group.images for group in groups.values()])).permute(0, 3, 1, 2)
     counts = [len(group.images) for group in groups.values()]
     with torch.autocast("cpu", torch.bfloat16, enabled=stage.bfloat16):
@@ -108,7 +113,7 @@ def optimise(network: KeypointNetwork, stage: Stage) -> None:
         random = np.random.default_rng([stage.seed, step])
         torch.default_generator.manual_seed(int(random.integers(2 ** 31)))
         network.zero_grad(set_to_none=True)
-        value = batch_loss(network, stage, random)
+        value = batch_loss(network, stage, step, random)
         value.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 5, error_if_nonfinite=True)
         optimiser.step(stage.rate(step))

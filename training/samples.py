@@ -12,6 +12,7 @@ INPUT_SIDE = 64
 CONTEXT = 1.15  # The input's side over the box's longer side.
 BEYOND_FRAME = 114
 
+CLUTTERED = 0.3  # The share of renders that `add_clutter` hides.
 CELL_CENTRES = (2 * np.arange(INPUT_SIDE) + 1) / INPUT_SIDE - 1
 
 
@@ -67,6 +68,18 @@ def hide_patch(pixels: np.ndarray, cover: np.ndarray, random: np.random.Generato
     pixels[y:y + height, x:x + width] = cover[from_y:from_y + height, from_x:from_x + width]
 
 
+def add_clutter(crops: list[Crop], pictures: list[np.ndarray], half_boxes: np.ndarray,
+                random: np.random.Generator) -> None:
+    """Hides much of some renders and leaves their boxes whole, as furniture does. Real crops have their own clutter."""
+    for i in np.flatnonzero(random.random(len(crops)) < [0 if crop.drive else CLUTTERED for crop in crops]):
+        half_box = half_boxes[i] * INPUT_SIDE / 2
+        centre = INPUT_SIDE / 2 + half_box * random.uniform([-0.8, -0.2], [0.8, 0.8])
+        outline = cv2.boxPoints((tuple(centre), tuple(half_box * random.uniform(1, 2.6, 2)), random.normal(0, 20)))
+        mask = cv2.fillConvexPoly(np.zeros((INPUT_SIDE, INPUT_SIDE), np.uint8), outline.astype(np.int32), 1)
+        cover = np.roll(crops[i - 1].pixels, random.integers(CROP_SIDE, size=2), (0, 1))
+        cv2.copyTo(cover[:INPUT_SIDE, :INPUT_SIDE], mask, pictures[i])
+
+
 def other_cameras(pictures: list[np.ndarray], random: np.random.Generator) -> list[np.ndarray]:
     """Changes resolution, tone curve, exposure, colour and noise."""
     count = len(pictures)
@@ -105,7 +118,7 @@ def cut_out(crops: list[Crop], pictures: list[np.ndarray], boxes: np.ndarray,
     return pictures, half_boxes, shares, keypoints
 
 
-def training_samples(crops: list[Crop], random: np.random.Generator) -> Samples:
+def training_samples(crops: list[Crop], random: np.random.Generator, cluttered: bool) -> Samples:
     """The crops must be of one class. They also serve to hide each other."""
     count = len(crops)
     boxes = partly_visible_boxes(crops, random)
@@ -120,14 +133,17 @@ def training_samples(crops: list[Crop], random: np.random.Generator) -> Samples:
     pictures, half_boxes, shares, keypoints = cut_out(crops, pictures, jitter(boxes, random), warps)
     for i in np.flatnonzero(random.random(count) < [0.4 if crop.drive else 0.15 for crop in crops]):
         hide_patch(pictures[i], crops[i - 1].pixels, random)
+    if cluttered:
+        add_clutter(crops, pictures, half_boxes, random)
     return Samples(network_inputs(other_cameras(pictures, random), half_boxes), shares, keypoints)
 
 
 def validation_samples(crops: list[Crop], random: np.random.Generator, grey: bool = False) -> Samples:
-    """The crops of one class as they are, but for a detector's errors in the box."""
+    """The crops of one class as they are, but for a detector's errors in the box and clutter in front of renders."""
     boxes = jitter(partly_visible_boxes(crops, random), random)
     pictures, half_boxes, shares, keypoints = cut_out(crops, [crop.pixels for crop in crops], boxes,
                                                       np.tile(np.eye(2), (len(crops), 1, 1)))
+    add_clutter(crops, pictures, half_boxes, random)
     if grey:
         pictures = [cv2.cvtColor(cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY), cv2.COLOR_GRAY2BGR) for pixels in pictures]
     return Samples(network_inputs([pixels.astype(np.float32) for pixels in pictures], half_boxes), shares, keypoints)

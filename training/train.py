@@ -35,7 +35,7 @@ def parse_arguments() -> argparse.Namespace:
                         help="keeps the renders and checkpoints, from which a later run resumes")
     parser.add_argument("--orcvio", type=Path, default=PROJECT / "build/bin/orcvio", help="renders the crops")
     parser.add_argument("--renders", type=int, default=18000, help="crops to render for training")
-    parser.add_argument("--steps", type=int, nargs=2, default=[2500, 11000], help="on real cars, then on all classes")
+    parser.add_argument("--steps", type=int, nargs=2, default=[2500, 9500], help="on real cars, then on all classes")
     parser.add_argument("--seed", type=int, default=1, help="fixes every random choice")
     parser.add_argument("--float32", action="store_true", help="for a CPU without bfloat16; gives other weights")
     arguments = parser.parse_args()
@@ -80,7 +80,7 @@ def train(arguments: argparse.Namespace, classes: list[ObjectClass], cars: list[
     renders = by_class(render(arguments, classes, 3 * seed, arguments.renders))
     mixture = [(crops, RENDERS_PER_BATCH.get(label, 10)) for label, crops in renders.items()]
     mixture.append((cars, BATCH - sum(count for _, count in mixture)))
-    optimise(network, Stage(mixture, second_steps, cooling=0.7, seed=2 * seed + 1, bfloat16=bfloat16,
+    optimise(network, Stage(mixture, second_steps, cooling=0.7, clutter=0.5, seed=2 * seed + 1, bfloat16=bfloat16,
                             checkpoint=arguments.work / f"all-{name}-{second_steps}-{arguments.renders}.pt"))
     return network
 

@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 
 from crops import CROP_SIDE, Crop, behind_others, read_classes, view_labels
-from samples import INPUT_SIDE, cut_out
+from samples import CLUTTERED, INPUT_SIDE, add_clutter, cut_out
 
 CLASSES = {entry.name: entry for entry in read_classes(Path(__file__).resolve().parents[1] / "models/classes.yaml")}
 SIZE = np.array([3.9, 1.6, 1.5])
@@ -62,6 +62,15 @@ class LabelTest(unittest.TestCase):
                        pixel_from_object=np.diag([0.5, 0.5, 1]) @ camera_at(0, 6))
         np.testing.assert_allclose(behind_others(far, [far, near]).visible_box, [40, 30, 84, 64])
         np.testing.assert_allclose(behind_others(near, [far, near]).visible_box, near.box)
+
+    def test_clutter_hides_renders_and_spares_real_crops(self) -> None:
+        render = replace(car_with_a_lit_left_headlight(), pixels=np.ones((CROP_SIDE, CROP_SIDE, 3), np.uint8))
+        crops = [render, replace(render, drive="2011_09_26_drive_0001")] * 200
+        pictures = [np.zeros((INPUT_SIDE, INPUT_SIDE, 3), np.uint8) for _ in crops]
+        add_clutter(crops, pictures, np.full((len(crops), 2), 0.8), np.random.default_rng(0))
+        hidden = np.mean(pictures, axis=(1, 2, 3))
+        self.assertAlmostEqual(np.mean(hidden[::2] > 0.05), CLUTTERED, delta=0.1)
+        self.assertFalse(hidden[1::2].any())
 
 
 @unittest.skipUnless(importlib.util.find_spec("torch") and importlib.util.find_spec("onnx"), "needs PyTorch and ONNX")
