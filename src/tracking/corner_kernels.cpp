@@ -18,8 +18,8 @@ using Bytes = hn::Vec<decltype(kBytes)>;
 constexpr std::array<int, 16> kCircle = {0, 1, 2, 3, 3, 3, 2, 1, 0, -1, -2, -3, -3, -3, -2, -1};
 
 /// The largest, over all arcs of nine, of the least value on the arc. Arcs share their runs of two and four.
-HWY_INLINE Bytes best_arc(const std::array<Bytes, 16>& ring) {
-  std::array<Bytes, 8> twos, fours;
+HWY_INLINE Bytes best_arc(const Bytes (&ring)[16]) {
+  Bytes twos[8], fours[8];  // On ARM, GCC cannot construct a std::array of vectors.
 #pragma GCC unroll 8
   for (int i = 0; i < 8; ++i) twos[i] = hn::Min(ring[2 * i], ring[2 * i + 1]);
 #pragma GCC unroll 8
@@ -34,7 +34,7 @@ HWY_INLINE Bytes best_arc(const std::array<Bytes, 16>& ring) {
 }
 
 HWY_INLINE Bytes fast_scores(const std::uint8_t* at, std::ptrdiff_t stride) {
-  std::array<Bytes, 16> ring;
+  Bytes ring[16];
 #pragma GCC unroll 16
   for (int i = 0; i < 16; ++i) ring[i] = hn::LoadU(kBytes, at + kCircle[(i + 4) % 16] * stride + kCircle[i]);
   const Bytes centre = hn::LoadU(kBytes, at);

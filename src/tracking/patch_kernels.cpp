@@ -160,8 +160,8 @@ void prepare(const std::uint8_t* pixels, AnchorTemplate& result) {
 std::array<float, 64> products(const AnchorTemplate& anchor) {
   std::array<float, 64> result{};
   for (int row = 0; row < 8; ++row) {
-    std::array<Floats, 8> totals;
-    totals.fill(all(0));
+    Floats totals[8];  // On ARM, GCC cannot construct a std::array of vectors.
+    for (Floats& total : totals) total = all(0);
     for (int i = 0; i < kAnchorArea; i += kLanes) {
       const Floats gx = load(&anchor.gradient_x[i]), gy = load(&anchor.gradient_y[i]);
       const Floats x = load(&kGrid.x[i]), y = load(&kGrid.y[i]);
