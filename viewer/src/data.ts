@@ -20,6 +20,8 @@ export interface Path {
   orientations: Float32Array;
 }
 
+export const BEFORE_THE_RUN = -2;
+
 export interface MapObject {
   id: string;
   className: string;
@@ -31,6 +33,7 @@ export interface MapObject {
   covariance: Float32Array;
   confidence: number;
   observations: number;
+  /** BEFORE_THE_RUN for a time that belongs to another recording, through a given map. */
   firstSeen: number;
   lastSeen: number;
   moving: boolean;
@@ -121,8 +124,10 @@ class Arrays {
     return Object.fromEntries(entries) as Record<Name, Float32Array>;
   }
 
-  objects(stored: Stored<MapObject>[]): MapObject[] {
+  objects(stored: Stored<MapObject>[], duration: number): MapObject[] {
+    const inRun = (time: number) => (time > -1 && time < duration + 1 ? time : BEFORE_THE_RUN);
     return stored
+      .map((one) => ({ ...one, firstSeen: inRun(one.firstSeen), lastSeen: inRun(one.lastSeen) }))
       .map((one) => ({ ...one, keypoints: this.floats(one.keypoints), covariance: this.floats(one.covariance) }))
       .sort((a, b) => a.firstSeen - b.firstSeen);
   }
@@ -153,7 +158,7 @@ export function readReport(): Report {
     trajectory: arrays.columns(stored.trajectory),
     odometry: arrays.columns(stored.odometry),
     plots: arrays.columns(stored.plots),
-    objects: arrays.objects(stored.objects),
+    objects: arrays.objects(stored.objects, stored.duration),
     thumbnails: stored.thumbnails.map((thumbnail) => arrays.thumbnail(thumbnail)),
   }));
   if (!run) throw new Error("it holds no run");
@@ -161,7 +166,7 @@ export function readReport(): Report {
     scores: stored.scores,
     path: arrays.columns(stored.path),
     errors: arrays.floats(stored.errors),
-    objects: arrays.objects(stored.objects),
+    objects: arrays.objects(stored.objects, run.duration),
   }));
   return { ...run, evaluation };
 }

@@ -42,6 +42,7 @@ std::vector<Object> parked_objects() {
     object.first_seen = stamp_of(i * (kFrames / kObjects));
     object.last_seen = object.first_seen + 5'000'000'000;
   }
+  objects.back().first_seen = objects.back().last_seen = stamp_of(10 * kFrames);  // From a map that was made later.
   return objects;
 }
 

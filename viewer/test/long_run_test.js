@@ -40,8 +40,12 @@ test("in the browser", async (t) => {
     await t.test("every object is listed, and text stays text", async () => {
       assert.equal(await page.locator("#panel .row").count(), 2000);
       assert.equal(await page.textContent("#warnings li"), HOSTILE);
-      assert.equal(await page.locator("#classes bdi").last().textContent(), HOSTILE);
+      assert.ok((await page.locator("#classes bdi").allTextContents()).includes(HOSTILE));
       assert.equal(await page.locator("img").count(), 0);
+    });
+    await t.test("an object of a given map is there from the start", async () => {
+      await page.locator("#panel .row").first().click();
+      assert.match(await page.innerText("#panel"), / 1999\s.*in the given map/s);
     });
     await t.test("loops are shown with their corrections", async () => {
       assert.match(await page.innerText("#figures"), /Loops\s+1\s/);

@@ -1,4 +1,4 @@
-import type { MapObject, Report } from "../data";
+import { BEFORE_THE_RUN, type MapObject, type Report } from "../data";
 import { button, type Content, element, type Fact, facts, isolated, meter, small, swatch } from "../dom";
 import { clock, counted, degrees, metres, sizeText } from "../format";
 import { boxArea } from "../overlays";
@@ -10,7 +10,7 @@ export const objectName = (object: MapObject): Content[] => [isolated(object.cla
 
 /** The time of the thumbnail that shows the object largest, those in which the border cuts it aside. */
 function bestView(object: MapObject, { thumbnails, camera }: Report): number {
-  let best = { time: object.lastSeen, merit: 0 };
+  let best = { time: Math.max(0, object.lastSeen), merit: 0 };
   for (const { time, detections } of thumbnails) {
     const detection = detections.find(({ mapped }) => mapped?.id === object.id);
     if (!detection) continue;
@@ -34,6 +34,11 @@ export function objectList({ objects }: Report, { selected }: State): HTMLElemen
   return list;
 }
 
+function seenText({ firstSeen, lastSeen }: MapObject): string {
+  const times = [firstSeen, lastSeen].filter((time) => time !== BEFORE_THE_RUN).map(clock);
+  return times.length === 2 ? times.join(" to ") : ["in the given map", ...times].join(" and at ");
+}
+
 function objectFacts(object: MapObject, { origin }: Report): Fact[] {
   const sigma = (index: number) => Math.sqrt(object.covariance[8 * index]);
   const sigmas = (...indices: number[]) => small(`± ${metres(indices.map(sigma), ", ")}`);
@@ -45,7 +50,7 @@ function objectFacts(object: MapObject, { origin }: Report): Fact[] {
     ["Position", sigmas(0, 1, 2), `${metres(position, ", ")} m`],
     ["Heading", small(`± ${degrees(sigma(3)).toFixed(1)}`), `${heading.toFixed(1)}°`],
     ["Confidence", meter(object.confidence, object.colour), `${Math.round(100 * object.confidence)} %`],
-    ["Seen", small(counted(object.observations, "view")), `${clock(object.firstSeen)} to ${clock(object.lastSeen)}`],
+    ["Seen", small(counted(object.observations, "view")), seenText(object)],
     ["Keypoints", String(object.keypoints.length / 3)],
   ];
 }
