@@ -24,7 +24,7 @@ std::string coco_frame(std::string name) {
 NamesById coco_names(const Json& list, const char* key) {
   NamesById names;
   for (const Json& entry : list)
-    names[coco_id(entry.at("id"))] = entry.at(key).get<std::string>().substr(0, limits::kNameBytes);
+    names[coco_id(entry.at("id"))] = trim(entry.at(key).get<std::string>()).substr(0, limits::kNameBytes);
   return names;
 }
 

@@ -27,7 +27,9 @@ BoxFormat box_format_of(const std::filesystem::path& path) {
   while (const std::optional<std::string_view> line = lines.next()) {
     if (trim(*line).starts_with('{') || trim(*line).starts_with('[')) return BoxFormat::kCoco;
     if (line->size() > limits::kLineBytes || lines.line_number() > kMostLines) break;
-    if (match_header(*line, {stamp_column(), {"class", "label class_name category name"}}).matches == 2) break;
+    if (match_header(*line, {stamp_column(), {"class", "label class_name category name"}, {"right", "x2 xmax"}})
+            .matches >= 2)
+      break;
     split_fields(*line, detect_delimiter(*line), fields);
     const auto is_number = [](std::string_view field) { return parse_number(field).has_value(); };
     if (fields.size() >= 6 && is_number(fields[0])) return is_number(fields[1]) ? BoxFormat::kMot : BoxFormat::kOurs;

@@ -56,6 +56,7 @@ std::string keypoints_text(const std::vector<Keypoint>& keypoints) {
 }  // namespace
 
 std::string add_detection(std::vector<Detection>& frame, Detection detection) {
+  if (!is_utf8(detection.label)) return "the class's name is not UTF-8; save the file that holds it as UTF-8";
   const Box& box = detection.box;
   if (!(box.right >= box.left && box.bottom >= box.top)) {
     return fmt::format("the box runs from ({}, {}) to ({}, {}); expected left <= right and top <= bottom", box.left,

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 #include <chrono>
 
@@ -65,6 +66,16 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
+bool is_utf8(std::string_view text) {
+  int following = 0;
+  for (const unsigned char c : text) {
+    const int ones = std::countl_one(c);
+    if ((ones == 1) != (following > 0) || ones > 4) return false;
+    following = ones == 1 ? following - 1 : std::max(ones - 1, 0);
+  }
+  return following == 0;
+}
+
 std::string printable(std::string_view text) {
   std::string result(text);
   std::replace_if(
@@ -114,11 +125,11 @@ bool is_one_of(std::string_view word, std::string_view words) {
 
 std::optional<double> parse_number(std::string_view text) {
   if (const std::optional<double> value = parse_wholly<double>(text)) return value;
-  const std::size_t comma = text.find(',');
-  if (comma == std::string_view::npos || comma + 1 == text.size()) return std::nullopt;
-  std::string with_point(text);
-  with_point[comma] = '.';
-  return parse_wholly<double>(with_point);
+  constexpr std::string_view kMinusSign = "\xE2\x88\x92";
+  std::string plain(text);
+  if (plain.starts_with(kMinusSign)) plain.replace(0, kMinusSign.size(), "-");
+  if (const std::size_t comma = plain.find(','); comma < plain.size() - 1) plain[comma] = '.';
+  return parse_wholly<double>(plain);
 }
 
 std::optional<std::int64_t> parse_scaled(std::string_view text, int power) {

@@ -12,6 +12,8 @@ namespace orcvio {
 
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
+/// Whether the bytes have the form of UTF-8, which text in a legacy code page almost never has.
+bool is_utf8(std::string_view text);
 
 /// Someone's text, fit for a message: in quotes, short, and with no control characters.
 std::string in_quotes(std::string_view text);
@@ -26,7 +28,7 @@ std::vector<std::string_view> split_words(std::string_view line);
 /// Whether the word is among those that spaces separate.
 bool is_one_of(std::string_view word, std::string_view words);
 
-/// Reads "nan", "inf" and a decimal comma too.
+/// Reads "nan", "inf", a decimal comma and Unicode's minus sign too.
 std::optional<double> parse_number(std::string_view text);
 
 /// The decimal number times 10^`power`, rounded, with every digit honoured; nothing if it is beyond +-4.6e18, so that

@@ -17,7 +17,13 @@ constexpr std::size_t kMostTitleRows = 100;
 constexpr std::size_t kMostSampledRows = 2000;
 constexpr std::size_t kSampledStamps = 10;
 
-bool is_comment(std::string_view line) { return trim(line).starts_with('#') || trim(line).starts_with('%'); }
+/// A spreadsheet's error in the first column is none.
+bool is_comment(std::string_view line) {
+  line = trim(line);
+  return line.starts_with('%') || (line.starts_with('#') && !is_one_of(line.substr(0, line.find_first_of(",;\t")),
+                                                                       "#N/A #DIV/0! #VALUE! #REF! #NUM! #NAME?"));
+}
+
 bool is_empty_row(std::string_view line) { return line.find_first_not_of(" \t,;|\"\x1A") == std::string_view::npos; }
 
 /// Titles and headers are mostly words, and rows mostly numbers.
@@ -171,6 +177,7 @@ bool Table::next() {
   } else {
     return false;
   }
+  ++rows_;
   split_fields(row_.text, delimiter_, fields_);
   while (fields_.size() > width_ && fields_.back().empty()) fields_.pop_back();
   if (fields_.size() > width_) {
@@ -194,8 +201,9 @@ std::string Table::text(int column) const {
 
 double Table::any_number(int column) const {
   const std::optional<double> value = parse_number(field(column));
-  if (!value) fail_at(column, "a number");
-  return *value;
+  const bool left_empty = !has(column) && rows_ > 1 && header_.places[column] < std::ssize(fields_);
+  if (!value && !left_empty) fail_at(column, "a number");
+  return value.value_or(NAN);
 }
 
 double Table::number(int column) const {

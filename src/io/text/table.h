@@ -30,7 +30,7 @@ class Table {
   /// Whether this row has a value in the column.
   [[nodiscard]] bool has(int column) const { return !field(column).empty(); }
   [[nodiscard]] std::string text(int column) const;
-  /// May be NaN or infinite.
+  /// May be NaN or infinite. After the first row an empty cell is NaN too, since that is how pandas writes one.
   [[nodiscard]] double any_number(int column) const;
   [[nodiscard]] double number(int column) const;
   [[nodiscard]] Eigen::Vector3d vector(int first_column) const;
@@ -67,6 +67,7 @@ class Table {
   std::size_t width_ = 0;  ///< Rows have no more fields than this.
   std::deque<Row> ahead_;  ///< Read to learn the table's form, but not yet returned.
   Row row_;
+  std::size_t rows_ = 0;
   std::vector<std::string_view> fields_;
 };
 

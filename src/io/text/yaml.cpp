@@ -13,8 +13,20 @@
 namespace orcvio {
 namespace {
 
+/// Text that was copied from a web page has no-break spaces in its indents and after its colons.
+std::string with_plain_spaces(std::string_view text) {
+  std::string plain;
+  for (const char c : text) {
+    plain += c;
+    if (c != '\xA0' || plain.size() < 3 || !plain.ends_with("\xC2\xA0")) continue;
+    if (std::string_view("\n :,-").find(plain.end()[-3]) != std::string_view::npos)
+      plain.replace(plain.size() - 2, 2, " ");
+  }
+  return plain;
+}
+
 YAML::Node load_yaml(const std::filesystem::path& path) {
-  std::string text = read_text(path, limits::kYamlBytes);
+  std::string text = with_plain_spaces(read_text(path, limits::kYamlBytes));
   const std::size_t directive = text.find("%YAML");
   if (directive != std::string::npos) text[directive] = '#';  // OpenCV's "%YAML:1.0" is not YAML.
   try {
