@@ -1,0 +1,75 @@
+#include "orcvio/results.h"
+
+#include <gtest/gtest.h>
+
+#include "geometry/lie.h"
+#include "io/files.h"
+#include "io/results/objects_file.h"
+#include "io/results/trajectory_file.h"
+#include "io/testing.h"
+#include "io/text/line_reader.h"
+
+namespace orcvio {
+namespace {
+
+const Pose kQuarterTurn = make_pose(exp_so3({0, 0, 90 * kDegree}), {1, 2, 3});
+
+TEST(Trajectory, IsWrittenInEachFormatsOrder) {
+  const std::vector<StampedPose> poses = {{1403636584763555584, kQuarterTurn}};
+  EXPECT_EQ(trajectory_text(poses, TrajectoryFormat::kTum),
+            "1403636584.763555584 1.000000 2.000000 3.000000 0.000000000 0.000000000 0.707106781 0.707106781\n");
+  const testing::ScratchFolder folder;
+  for (const TrajectoryFormat format : {TrajectoryFormat::kTum, TrajectoryFormat::kEuroc}) {
+    write_trajectory(folder / "poses", poses, format);
+    const StampedPose read = read_trajectory(folder / "poses").at(0);
+    EXPECT_EQ(read.stamp, poses[0].stamp);
+    EXPECT_TRUE(read.pose.isApprox(kQuarterTurn, 1e-8));
+  }
+  EXPECT_REFUSED(read_trajectory(testing::file_with(folder / "a", "2 0 0 0 0 0 0 1\n1 0 0 0 0 0 0 1\n")),
+                 "a:2: the stamp is earlier");
+  EXPECT_REFUSED(read_trajectory(testing::file_with(folder / "a", "2 0 0 0 0 0 0 2\n")), "quaternion");
+}
+
+TEST(Trajectory, IsInterpolatedOnlyWithinItsSpan) {
+  const std::vector<StampedPose> poses = {{0, Pose::Identity()}, {1'000'000'000, kQuarterTurn}};
+  EXPECT_TRUE(pose_at(poses, 500'000'000)
+                  .value_or(Pose::Identity())
+                  .isApprox(make_pose(exp_so3({0, 0, 45 * kDegree}), {0.5, 1, 1.5})));
+  EXPECT_FALSE(pose_at(poses, 1'100'000'000));
+}
+
+TEST(Objects, SurviveWritingWhateverTheirName) {
+  Object object;
+  object.id = 7;
+  object.class_name = "\"chair\"\n</script>";
+  object.world_from_object = kQuarterTurn;
+  object.size = {4, 2, 1};
+  object.keypoints = {{1, 2, 3}};
+  object.last_seen = 1403636584763555584;
+  object.moving = true;
+  const testing::ScratchFolder folder;
+  write_objects(folder / "objects.json", {object});
+  const Object read = read_objects(folder / "objects.json").at(0);
+  EXPECT_EQ(read.class_name, object.class_name);
+  EXPECT_EQ(read.last_seen, object.last_seen);
+  EXPECT_TRUE(read.moving && read.size == object.size && read.keypoints == object.keypoints);
+  EXPECT_TRUE(read.world_from_object.isApprox(kQuarterTurn));
+  EXPECT_PRED_FORMAT2(::testing::IsSubstring, "\n0.0000 4.0000 3.5000 ", objects_ply({object}));  // Front left top.
+  write_objects(folder / "objects.json", {object, object});
+  EXPECT_REFUSED(read_objects(folder / "objects.json"), "object 2 of the list: its id is already taken");
+}
+
+TEST(StagedFiles, ReplaceNothingUnlessCommitted) {
+  const testing::ScratchFolder folder;
+  write_file(folder / "a", "old\n");
+  {
+    StagedFiles files;
+    files.add(folder / "a", "new\n");
+    EXPECT_REFUSED(files.add(folder.path(), "new\n"), "cannot write");
+  }
+  EXPECT_EQ(read_text(folder / "a", 100), "old\n");
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder.path()), {}), 1);
+}
+
+}  // namespace
+}  // namespace orcvio

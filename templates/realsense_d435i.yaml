@@ -1,0 +1,23 @@
+# Intel RealSense D435i: the left infrared camera at 640 x 480, with the projector off.
+# A STARTING POINT, not a calibration: these are nominal values, and your unit differs. Run `orcvio check` with it, and
+# calibrate with Kalibr for accuracy. Remove camera_model and intrinsics to use the factory's lens, from the bag's
+# camera_info.
+cam0:
+  camera_model: pinhole
+  intrinsics: [382.0, 382.0, 319.5, 239.5]  # fu, fv, cu, cv
+  resolution: [640, 480]
+  distortion_model: none  # The camera rectifies its infrared images.
+  # The driver gives the IMU's readings in the camera's axes.
+  T_cam_imu:
+    - [1.0, 0.0, 0.0, 0.0055]
+    - [0.0, 1.0, 0.0, -0.0051]
+    - [0.0, 0.0, 1.0, -0.0117]
+    - [0.0, 0.0, 0.0, 1.0]
+  timeshift_cam_imu: 0.0
+  rostopic: /camera/infra1/image_rect_raw
+imu0:
+  # Wider than the sensor's own noise, to allow for its scale errors and warm-up.
+  gyroscope_noise_density: 1.0e-3
+  gyroscope_random_walk: 4.0e-5
+  accelerometer_noise_density: 1.0e-2
+  accelerometer_random_walk: 3.0e-3

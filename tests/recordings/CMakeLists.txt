@@ -1,0 +1,3 @@
+foreach(name IN ITEMS bags command_line faults layouts)
+  orcvio_python_test(recordings_${name} ${name}_test.py recordings)
+endforeach()
