@@ -21,7 +21,7 @@ foreach(module IN LISTS ORCVIO_MODULES)
   endif()
 endforeach()
 
-foreach(part IN ITEMS apps tests benchmarks packaging examples python)
+foreach(part IN ITEMS apps tests fuzz benchmarks packaging examples python)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
     add_subdirectory(${part})
   endif()
