@@ -111,6 +111,7 @@ Estimate Estimator::add_frame(const Frame& frame, const std::vector<Detection>& 
                               [&](auto cameras) { return pipeline.objects.measure_length(cameras); });
   if (const Filter* filter = pipeline.odometry.filter()) {
     pipeline.exchange_with_map(*filter);
+    pipeline.places.note_window(*filter);
     pipeline.places.advance(pipeline.odometry.estimate());
   } else if (was_running) {
     pipeline.end_tracks();

@@ -1,6 +1,7 @@
 #include "pipeline/place_stage.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "support/time.h"
@@ -10,6 +11,25 @@ namespace {
 
 constexpr double kWaypointSeconds = 0.48;
 constexpr double kSearchSeconds = 0.95;
+
+places::Belief belief_of(const State& state) {
+  const std::size_t stride = (state.clones.size() - 1) / 2;
+  places::Belief belief;
+  std::array<int, places::Belief::kSize> rows{};
+  for (std::size_t i = 0; i < belief.poses.size(); ++i) {
+    const Clone& clone = state.clones[i * stride];
+    belief.poses[i] = {clone.stamp, clone.world_from_camera};
+    std::iota(rows.begin() + 6 * i, rows.begin() + 6 * (i + 1), clone.index);
+  }
+  std::iota(rows.end() - 6, rows.end(), kGyroscopeBias);
+  belief.covariance = state.covariance(rows, rows);
+  belief.pivot = state.pivot;
+  belief.biases << state.imu.gyroscope_bias, state.imu.accelerometer_bias;
+  const ImuNoise& noise = state.calibration.imu_noise;
+  belief.bias_walk << Vector3::Constant(square(noise.gyroscope_random_walk)),
+      Vector3::Constant(square(noise.accelerometer_random_walk));
+  return belief;
+}
 
 }  // namespace
 
@@ -22,6 +42,14 @@ void PlaceStage::use_map(std::vector<Object> map) {
 }
 
 void PlaceStage::collect() { std::ranges::move(mapper_.take_ended(), std::back_inserter(ended_)); }
+
+void PlaceStage::note_window(const Filter& filter) {
+  if (!next_belief_ && closes_loops_ && !mapper_.detections().empty()) next_belief_ = filter.state().clones[0].stamp;
+  if (!next_belief_ || !filter.window_full() || filter.state().clones[0].stamp < *next_belief_) return;
+  const places::Belief belief = belief_of(filter.state());
+  smoother_.add(belief);
+  next_belief_ = belief.poses[1].stamp;
+}
 
 void PlaceStage::add_waypoint(const StampedPose& camera, const Estimate& estimate) {
   const Vector3 ahead = estimate.velocity.normalized();
@@ -66,7 +94,7 @@ void PlaceStage::finish() {
   search(true);
   if (ended_before_ == 0) return;
   const auto timer = log_.time("places");
-  closer_.refine();
+  closer_.refine(smoother_.correction());
 }
 
 Estimate PlaceStage::in_map(Estimate estimate) const {

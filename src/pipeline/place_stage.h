@@ -2,10 +2,12 @@
 
 #include <optional>
 
+#include "filter/filter.h"
 #include "mapping/object_mapper.h"
 #include "pipeline/log_book.h"
 #include "pipeline/trajectory_store.h"
 #include "places/loop_closer.h"
+#include "places/smoother.h"
 
 namespace orcvio {
 
@@ -18,6 +20,8 @@ class PlaceStage {
   /// For poses that are known, and so have no drift to correct.
   void close_no_loops() { closes_loops_ = false; }
 
+  /// Call it after the filter's last update for a frame.
+  void note_window(const Filter& filter);
   /// Call it after each frame that got a pose.
   void advance(const Estimate& estimate);
   /// Call it whenever the mapper may have ended tracks.
@@ -43,6 +47,9 @@ class PlaceStage {
   ObjectMapper& mapper_;
   LogBook& log_;
   places::LoopCloser closer_;
+  places::Smoother smoother_;
+  std::optional<Timestamp>
+      next_belief_;  ///< The keyframe whose leaving the smoother awaits, once there are detections.
   bool closes_loops_;
   bool has_map_ = false;
 

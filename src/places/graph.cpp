@@ -72,7 +72,7 @@ Matrix3 whitening_of(const Matrix3& covariance) { return Matrix3(covariance.llt(
 
 class Graph {
  public:
-  Graph(const Survey& survey, int size) : survey_(survey), path_(survey.path) {
+  Graph(const Survey& survey, int size, const Correction& smoothing) : path_(survey.path), smoothing_(smoothing) {
     const std::vector<RevisitEnds> revisits = active_ends(survey, size);
     add_nodes(size, segment_frames(survey, revisits));
     for (std::size_t i = 1; i < nodes_.size(); ++i) add_step(nodes_[i - 1], nodes_[i]);
@@ -101,7 +101,8 @@ class Graph {
     Correction correction;
     for (const Node& node : nodes_) {
       const Keyframe& keyframe = path_[node.keyframe];
-      correction.knots.push_back({keyframe.stamp, keyframe.segment, keyframe.position, node.position, node.bias(0)});
+      const double turn = node.bias(0) + heading_of(smoothing_.at(keyframe));
+      correction.knots.push_back({keyframe.stamp, keyframe.segment, keyframe.position, node.position, turn});
     }
     return correction;
   }
@@ -113,13 +114,15 @@ class Graph {
     Vector2 bias;
   };
 
+  [[nodiscard]] Vector3 smoothed(const Keyframe& keyframe) const { return smoothing_.at(keyframe) * keyframe.position; }
+
   void add_nodes(int most, std::span<const std::optional<Pose>> frames) {
     const int stride = (path_.size() + most - 1) / most;
     for (int i = 0; i < path_.size(); ++i) {
       const bool inside = i > 0 && i + 1 < path_.size() && path_[i - 1].segment == path_[i + 1].segment;
       if (inside && i % stride != 0) continue;
       const Pose frame = frames[path_[i].segment].value_or(Pose::Identity());
-      nodes_.push_back({i, frame * path_[i].position, Vector2(heading_of(frame), 0)});
+      nodes_.push_back({i, frame * smoothed(path_[i]), Vector2(heading_of(frame), 0)});
     }
   }
 
@@ -133,7 +136,7 @@ class Graph {
     const double sigma = broken ? kBreakMetres : std::sqrt(b.wander - a.wander);
     const double kept = broken ? 0 : std::exp(-to_seconds(b.stamp - a.stamp) / kScaleMemorySeconds);
     problem_.AddResidualBlock(
-        new OffsetCost(b.position - a.position, b.stretch - a.stretch, Matrix3::Identity() / sigma), nullptr,
+        new OffsetCost(smoothed(b) - smoothed(a), b.stretch - a.stretch, Matrix3::Identity() / sigma), nullptr,
         from.position.data(), from.bias.data(), to.position.data());
     problem_.AddResidualBlock(new BiasCost(broken ? kBreakRadians : std::sqrt(b.veer - a.veer), kept), nullptr,
                               from.bias.data(), to.bias.data());
@@ -180,14 +183,14 @@ class Graph {
     auto node = std::ranges::lower_bound(nodes_, keyframe, {}, &Node::keyframe);
     if (node != nodes_.begin() && keyframe - (node - 1)->keyframe < node->keyframe - keyframe) --node;
     const Keyframe& base = path_[node->keyframe];
-    const Vector3 offset = landmark.position - base.position;
+    const Vector3 offset = smoothing_.at(path_[keyframe]) * landmark.position - smoothed(base);
     problem_.AddResidualBlock(new OffsetCost(offset, path_[keyframe].stretch - base.stretch, whitening),
                               new ceres::HuberLoss(kOutlier), node->position.data(), node->bias.data(), point.data());
     return node->position + turn_by(node->bias(0)) * offset;
   }
 
-  const Survey& survey_;
   const Path& path_;
+  const Correction& smoothing_;
   std::vector<Node> nodes_;
   std::vector<Vector3> points_;
   ceres::Problem problem_;
@@ -195,9 +198,9 @@ class Graph {
 
 }  // namespace
 
-Correction solve_graph(const Survey& survey, int size) {
+Correction solve_graph(const Survey& survey, int size, const Correction& smoothing) {
   if (std::ranges::none_of(survey.revisits, &Revisit::active)) return {};
-  return Graph(survey, size).solve();
+  return Graph(survey, size, smoothing).solve();
 }
 
 }  // namespace orcvio::places

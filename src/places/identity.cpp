@@ -19,12 +19,15 @@ class ClearChoice {
     best = std::max(best, evidence);
   }
 
-  [[nodiscard]] std::optional<int> choice() const {
+  /// A glimpse is too vague to be clearly any one neighbour, and as a new object it would be a blurred copy of one.
+  /// It goes to the likeliest that it fits, which it hardly moves.
+  [[nodiscard]] std::optional<int> choice(const Landmark& seen) const {
     constexpr double kMargin = 2;
     const auto best = std::ranges::max_element(evidence_, {}, [](const auto& entry) { return entry.second; });
-    if (best == evidence_.end() || best->second <= 0) return std::nullopt;
+    if (best == evidence_.end()) return std::nullopt;
     const auto close = [&](const auto& entry) { return entry.second > best->second - kMargin; };
-    return std::ranges::count_if(evidence_, close) == 1 ? std::optional(best->first) : std::nullopt;
+    const bool clear = best->second > 0 && std::ranges::count_if(evidence_, close) == 1;
+    return clear || (!seen.sharp() && best->second > -kMargin) ? std::optional(best->first) : std::nullopt;
   }
 
  private:
@@ -107,7 +110,7 @@ void join_returning(const Survey& survey, std::span<const Pass> passes, Groups& 
       const double variance = drift.variance(pass.keyframe, other.keyframe);
       earlier.offer(groups.of(near.index), identity_evidence(pass.landmark, other.landmark, variance, spacing));
     }
-    if (const std::optional<int> group = earlier.choice()) groups.join(i, *group);
+    if (const std::optional<int> group = earlier.choice(pass.landmark)) groups.join(i, *group);
   }
 }
 
@@ -121,7 +124,7 @@ std::optional<int> find_in_map(std::span<const Object> map, const PlaceIndex& in
     if (share_a_place(object, map[place]) && !unlike(landmark, other)) return place;
     known.offer(place, identity_evidence(landmark, other, 0, index.spacing(near.index)));
   }
-  return known.choice();
+  return known.choice(landmark);
 }
 
 }  // namespace

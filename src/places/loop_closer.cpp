@@ -202,7 +202,7 @@ void LoopCloser::deny(std::span<const int> suspects, double denial) {
 
 void LoopCloser::solve() { correction_ = solve_graph(survey_, kLiveGraphSize); }
 
-void LoopCloser::refine() { correction_ = solve_graph(survey_, kFinalGraphSize); }
+void LoopCloser::refine(const Correction& smoothing) { correction_ = solve_graph(survey_, kFinalGraphSize, smoothing); }
 
 std::vector<Loop> LoopCloser::loops() const {
   std::vector<Loop> loops;

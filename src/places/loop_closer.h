@@ -26,8 +26,8 @@ class LoopCloser {
   /// Each solves the graph only if what it finds disagrees with the correction.
   void search_own_map();
   void search_given_map();
-  /// Solves the graph with every link, and more finely.
-  void refine();
+  /// Solves the graph with every link, more finely, and on the smoothed odometry.
+  void refine(const Correction& smoothing = {});
 
   [[nodiscard]] const Correction& correction() const { return correction_; }
   [[nodiscard]] bool located() const { return survey_.located(); }

@@ -1,0 +1,65 @@
+#include "places/smoother.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+
+#include "geometry/lie.h"
+#include "support/time.h"
+
+namespace orcvio::places {
+namespace {
+
+Vector6 error_between(const Pose& believed, const Pose& better, const Vector3& pivot) {
+  const Matrix3 turn = better.linear() * believed.linear().transpose();
+  Vector6 error;
+  error << better.translation() - pivot - turn * (believed.translation() - pivot), log_so3(turn);
+  return error;
+}
+
+Pose with_error(const Pose& believed, const Vector6& error, const Vector3& pivot) {
+  const Matrix3 turn = exp_so3(error.tail<3>());
+  return make_pose(turn * believed.linear(), pivot + turn * (believed.translation() - pivot) + error.head<3>());
+}
+
+}  // namespace
+
+void Smoother::add(const Belief& belief) {
+  using Square = Matrix<kKnown, kKnown>;
+  const Eigen::LLT<Square> known(belief.covariance.bottomRightCorner<kKnown, kKnown>());
+  if (known.info() != Eigen::Success) return;
+
+  // The covariances with what is known. The biases a step earlier lack only that step's walk.
+  Matrix<kKnown, 12> shared;
+  shared << belief.covariance.bottomLeftCorner<kKnown, 6>(), belief.covariance.bottomRightCorner<kKnown, 6>();
+  const double seconds = to_seconds(belief.poses[2].stamp - belief.poses[1].stamp);
+  const Vector6 most_walk = belief.covariance.diagonal().tail<6>();
+  shared.bottomRightCorner<6, 6>().diagonal() -= (seconds * belief.bias_walk).cwiseMin(most_walk);
+  steps_.push_back({belief.poses, belief.biases, belief.pivot, known.solve(shared).transpose().cast<float>()});
+}
+
+Correction Smoother::correction() const {
+  Correction correction;
+  const Step* later = nullptr;
+  std::array<Pose, 2> poses;  // The best estimates of the step's later two.
+  Vector6 biases;
+  int chain = 0;
+  for (auto step = steps_.rbegin(); step != steps_.rend(); later = &*step++) {
+    const auto& [leaving, middle, last] = step->poses;
+    if (later == nullptr || later->poses[0].stamp != middle.stamp || later->poses[1].stamp != last.stamp) {
+      poses = {middle.pose, last.pose};
+      biases = step->biases;
+      --chain;
+    }
+    Matrix<kKnown, 1> known;
+    known << error_between(middle.pose, poses[0], step->pivot), error_between(last.pose, poses[1], step->pivot),
+        biases - step->biases;
+    const Matrix<12, 1> error = step->gain.cast<double>().lazyProduct(known);
+    poses = {with_error(leaving.pose, error.head<6>(), step->pivot), poses[0]};
+    biases = step->biases + error.tail<6>();
+    correction.knots.push_back({leaving.stamp, chain, leaving.pose.translation(), poses[0].translation(), error(5)});
+  }
+  std::ranges::reverse(correction.knots);
+  return correction;
+}
+
+}  // namespace orcvio::places

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <deque>
+
+#include "places/path.h"
+
+namespace orcvio::places {
+
+/// What the filter believes at the moment when a pose leaves its window.
+struct Belief {
+  static constexpr int kSize = 24;
+
+  std::array<StampedPose, 3> poses;  ///< The one that leaves, and two later ones.
+  Vector6 biases = Vector6::Zero();
+  Vector6 bias_walk = Vector6::Zero();  ///< The variance that one second adds.
+  Vector3 pivot = Vector3::Zero();
+  /// Of the poses and then the biases. A pose's error is a shift and a turn about the pivot, in the world's axes.
+  Matrix<kSize, kSize> covariance = Matrix<kSize, kSize>::Identity();
+};
+
+/// A filter that learns its scale or tilt late, as a car's does at the next corner, moves its newest poses and leaves
+/// the older ones as they were. This carries such news back along the path. It is a Rauch-Tung-Striebel smoother whose
+/// state is two poses and the IMU's biases; what passes only through the filter's corners is neglected.
+class Smoother {
+ public:
+  /// A belief continues the last if its first two poses are that one's last two. Otherwise it starts a new chain.
+  void add(const Belief& belief);
+
+  /// Takes each pose, as it left the window, to its best estimate now.
+  [[nodiscard]] Correction correction() const;
+
+ private:
+  static constexpr int kKnown = Belief::kSize - 6;
+
+  struct Step {
+    std::array<StampedPose, 3> poses;
+    Vector6 biases;
+    Vector3 pivot;
+    /// From errors of the later poses and the biases, to those of the leaving pose and of the biases a step earlier.
+    Eigen::Matrix<float, 12, kKnown> gain;
+  };
+
+  std::deque<Step> steps_;
+};
+
+}  // namespace orcvio::places

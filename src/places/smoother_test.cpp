@@ -1,0 +1,49 @@
+#include "places/smoother.h"
+
+#include <gtest/gtest.h>
+
+#include "support/time.h"
+
+namespace orcvio::places {
+namespace {
+
+constexpr int kLast = 20;
+
+/// Of the positions at two whole seconds, if the speed walks at random.
+double position_covariance(int a, int b) {
+  double sum = 0;
+  for (int second = 0; second <= std::min(a, b); ++second) sum += (a - second + 1) * (b - second + 1);
+  return 1e-4 * sum;
+}
+
+/// What a position of 0 becomes when the last is found to be 1.
+double expected_position(int second) { return position_covariance(second, kLast) / position_covariance(kLast, kLast); }
+
+/// The filter believes that it stands at 0 until it takes that one measurement.
+void add_chain(Smoother& smoother, int start) {
+  for (int first = 0; first + 2 <= kLast; ++first) {
+    Belief belief;
+    for (int i = 0; i < 3; ++i) {
+      belief.poses[i].stamp = to_nanoseconds(start + first + i);
+      if (first + 2 == kLast) belief.poses[i].pose.translation().x() = expected_position(first + i);
+      for (int j = 0; j < 3; ++j) belief.covariance(6 * i, 6 * j) = position_covariance(first + i, first + j);
+    }
+    smoother.add(belief);
+  }
+}
+
+TEST(Smoother, CarriesALateMeasurementBackToTheStartOfItsChain) {
+  Smoother smoother;
+  add_chain(smoother, 0);
+  add_chain(smoother, 100);
+  const Correction correction = smoother.correction();
+  for (const int start : {0, 100}) {
+    for (int second = 0; second + 2 < kLast; ++second) {
+      const Pose change = correction.at(to_nanoseconds(start + second), Vector3::Zero());
+      EXPECT_NEAR(change.translation().x(), expected_position(second), 1e-5);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace orcvio::places
