@@ -1,0 +1,1 @@
+orcvio_python_test(maps maps_test.py maps)
