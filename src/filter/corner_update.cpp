@@ -13,30 +13,38 @@ constexpr std::size_t kLeastViews = 2;
 
 }  // namespace
 
-void CornerUpdate::observe_landmarks(State& state, const CornerFrame& frame, SparseRows& rows, CornerReport& report) {
-  constexpr int kMostMisses = 2;
+bool CornerUpdate::gate_landmarks(State& state, const CornerFrame& frame, SparseRows& rows) {
+  constexpr std::size_t kFewFailures = 3;
+  constexpr double kManyFailures = 0.3;
   const double limit = chi_square_quantile(2, kNormal99);
+  failed_.clear();
   for (int place = static_cast<int>(state.landmarks.size()) - 1; place >= 0; --place) {
-    Landmark& landmark = state.landmarks[place];
+    const Landmark& landmark = state.landmarks[place];
     const Sighting* corner = frame.find(landmark.id);
     const int first_row = rows.size();
-    if (corner == nullptr || !append_sighting(state, landmark, corner->pixel, options_.pixel_noise, rows)) {
+    if (corner == nullptr || !append_sighting(state, landmark, corner->pixel, pixel_noise_, rows)) {
       state.remove_landmark(place);
       continue;
     }
     // The state's uncertainty can only lower the statistic, so most sightings pass without it.
     const double unaided = square(rows.residual(first_row)) + square(rows.residual(first_row + 1));
-    if (unaided < limit || gate_.chi_square(state, rows, first_row) < limit) {
-      landmark.misses = 0;
-      ++report.accepted;
-      continue;
-    }
+    if (unaided < limit || gate_.chi_square(state, rows, first_row) < limit) continue;
     rows.truncate(first_row);
-    ++report.rejected;
-    if (++landmark.misses >= kMostMisses) {
-      report.outliers.push_back(landmark.id);
-      state.remove_landmark(place);
-    }
+    failed_.push_back(landmark.id);
+  }
+  return failed_.size() <= kFewFailures || failed_.size() <= kManyFailures * state.landmarks.size();
+}
+
+void CornerUpdate::settle_landmarks(State& state, CornerReport& report) {
+  constexpr int kMostMisses = 2;
+  for (int place = static_cast<int>(state.landmarks.size()) - 1; place >= 0; --place) {
+    Landmark& landmark = state.landmarks[place];
+    const bool failed = std::ranges::find(failed_, landmark.id) != failed_.end();
+    ++(failed ? report.rejected : report.accepted);
+    landmark.misses = failed ? landmark.misses + 1 : 0;
+    if (landmark.misses < kMostMisses) continue;
+    report.outliers.push_back(landmark.id);
+    state.remove_landmark(place);
   }
 }
 
@@ -53,9 +61,10 @@ void CornerUpdate::use_tracks(State& state, bool everything, SparseRows& rows, C
   constexpr std::size_t kLandmarkViews = 4;
   cameras_.clear();
   for (const Clone& clone : state.clones) cameras_.push_back(clone.world_from_camera);
-  const Rig rig{state.calibration.lens, cameras_, state.pivot, options_.pixel_noise};
+  const Rig rig{state.calibration.lens, cameras_, state.pivot, pixel_noise_};
   const bool window_full = std::ssize(state.clones) > options_.window;
   information_.reset(static_cast<int>(cameras_.size()), state.has_intrinsics);
+  double noise_votes = 0;
 
   // Ids rise with time, so the corners that have lasted longest get the free slots.
   for (auto next = tracks_.begin(); next != tracks_.end();) {
@@ -69,6 +78,7 @@ void CornerUpdate::use_tracks(State& state, bool everything, SparseRows& rows, C
     const bool fitted = track.size() >= kLeastViews && fit_track(state, rig, track);
     const bool promoted = candidate && fitted && fit_makes_a_landmark();
     if (!ripe && !promoted) continue;
+    if (fitted) noise_votes += pixel_noise_vote();
     if (fitted && passes_gate(state, everything)) {
       information_.add(rig, fit_);
       if (promoted) add_landmark(state, id, rig, fit_);
@@ -81,6 +91,16 @@ void CornerUpdate::use_tracks(State& state, bool everything, SparseRows& rows, C
     if (!in_view) tracks_.erase(entry);
   }
   append_information(state, rows);
+  if (!options_.adapt_noise) return;
+  constexpr double kNoisiest = 4;
+  pixel_noise_ =
+      std::clamp(pixel_noise_ * std::exp(noise_votes), options_.pixel_noise, kNoisiest * options_.pixel_noise);
+}
+
+/// Steers the pixel noise to where half the tracks fit better than it predicts, which outliers hardly move.
+double CornerUpdate::pixel_noise_vote() const {
+  constexpr double kStep = 0.004;
+  return fit_.cost > chi_square_quantile(fit_.degrees_of_freedom(), 0) ? kStep : -kStep;
 }
 
 bool CornerUpdate::fit_track(const State& state, const Rig& rig, const Track& track) {
@@ -103,7 +123,7 @@ bool CornerUpdate::passes_gate(const State& state, bool clones_are_right) {
   if (fit_.cost < limit) return true;
   if (clones_are_right) return false;
 
-  const Rig rig{state.calibration.lens, cameras_, state.pivot, options_.pixel_noise};
+  const Rig rig{state.calibration.lens, cameras_, state.pivot, pixel_noise_};
   const Matrix3 root = fit_.covariance.llt().matrixL();
   Eigen::MatrixXd by_point(2 * fit_.rows.size(), 3);
   gate_rows_.clear();

@@ -19,10 +19,13 @@ struct CornerReport {
 /// track when that ends or is about to outlive the window.
 class CornerUpdate {
  public:
-  explicit CornerUpdate(const FilterOptions& options) : options_(options) {}
+  explicit CornerUpdate(const FilterOptions& options) : options_(options), pixel_noise_(options.pixel_noise) {}
 
-  /// Appends the landmarks' sightings from the newest clone, and removes those that are gone.
-  void observe_landmarks(State& state, const CornerFrame& frame, SparseRows& rows, CornerReport& report);
+  /// Appends those sightings of landmarks from the newest clone that pass the gate, and removes the landmarks that are
+  /// gone. Returns false if many fail. It may be repeated with another covariance.
+  bool gate_landmarks(State& state, const CornerFrame& frame, SparseRows& rows);
+  /// Acts on the last verdicts: a landmark that keeps failing is removed.
+  void settle_landmarks(State& state, CornerReport& report);
 
   /// Extends the tracks with a keyframe, which is the newest clone.
   void record(const State& state, const CornerFrame& frame);
@@ -34,6 +37,8 @@ class CornerUpdate {
   /// One over the distance to a typical corner.
   void set_typical_inverse_depth(double value) { typical_inverse_depth_ = value; }
 
+  [[nodiscard]] double pixel_noise() const { return pixel_noise_; }
+
  private:
   struct TrackPoint {
     Timestamp stamp;
@@ -43,6 +48,7 @@ class CornerUpdate {
   using Track = std::vector<TrackPoint>;
 
   bool fit_track(const State& state, const Rig& rig, const Track& track);
+  [[nodiscard]] double pixel_noise_vote() const;
   bool passes_gate(const State& state, bool clones_are_right);
   [[nodiscard]] bool fit_makes_a_landmark() const;
   void append_information(const State& state, SparseRows& rows);
@@ -50,6 +56,8 @@ class CornerUpdate {
   FilterOptions options_;
   std::map<std::int64_t, Track> tracks_;
   double typical_inverse_depth_ = 0.2;
+  double pixel_noise_;
+  std::vector<std::int64_t> failed_;  ///< Landmarks, by the last verdicts.
 
   // Working memory.
   std::vector<Pose> cameras_;

@@ -32,17 +32,15 @@ Filter::Filter(const Calibration& calibration, const FilterOptions& options, con
 }
 
 void Filter::set_prior(const StartPrior& prior) {
-  constexpr double kExtrinsicShift = 0.005;
-  constexpr double kExtrinsicTurn = 0.5 * kDegree;
   constexpr double kSizeBiasSigma = 0.03;
-  constexpr double kGauge = 1e-4;  // Not quite zero, so that the covariance that is published can be inverted.
   Eigen::VectorXd sigmas = Eigen::VectorXd::Zero(state_.covariance.rows());
-  sigmas.head<kInertialSize>() << prior.tilt, prior.tilt, kGauge, Vector3::Constant(prior.velocity),
-      Vector3::Constant(kGauge), Vector3::Constant(prior.gyroscope_bias), Vector3::Constant(prior.accelerometer_bias);
+  sigmas.head<kInertialSize>() << prior.tilt, prior.tilt, prior.gauge, Vector3::Constant(prior.velocity),
+      Vector3::Constant(prior.gauge), Vector3::Constant(prior.gyroscope_bias),
+      Vector3::Constant(prior.accelerometer_bias);
   sigmas[kSizeBias] = kSizeBiasSigma;
   if (options_.estimate_time_offset) sigmas[kTimeOffset] = prior.time_offset;
   if (options_.estimate_extrinsics) {
-    sigmas.segment<6>(kExtrinsics) << Vector3::Constant(kExtrinsicShift), Vector3::Constant(kExtrinsicTurn);
+    sigmas.segment<6>(kExtrinsics) << Vector3::Constant(prior.extrinsic_shift), Vector3::Constant(prior.extrinsic_turn);
   }
   if (state_.has_intrinsics) {
     const Lens& lens = state_.calibration.lens;
@@ -56,7 +54,7 @@ void Filter::set_prior(const StartPrior& prior) {
 
 std::vector<ImuStep> Filter::propagate_to(Timestamp imu_stamp, const ImuBuffer& imu) {
   std::vector<ImuStep> steps = imu.steps(state_.imu.stamp, imu_stamp);
-  propagate(state_, steps);
+  propagate(state_, steps, imu_noise());
   state_.imu.stamp = imu_stamp;
   return steps;
 }
@@ -83,7 +81,7 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
   } else {
     // A rest begins with a keyframe, to which its later frames are held.
     report.keyframe = report.at_rest || deserves_keyframe(frame);
-    if (report.keyframe || 1) corners_.observe_landmarks(state_, frame, rows_, report);
+    observe_landmarks(frame, imu.angular_velocity(instant), report);
   }
   resting_ = report.at_rest;
   if (report.keyframe) {
@@ -91,9 +89,32 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
     corners_.use_tracks(state_, false, rows_, report);
     last_keyframe_ = frame;
   }
-  updater_.update(state_, rows_);
+  const Surprise surprise = updater_.update(state_, rows_);
+  if (options_.adapt_noise && !report.at_rest) noise_.add(surprise, mean_step(steps).duration);
   if (!report.keyframe) state_.remove_clone(static_cast<int>(state_.clones.size()) - 1);
   return report;
+}
+
+void Filter::observe_landmarks(const CornerFrame& frame, const Vector3& angular_velocity, FrameReport& report) {
+  constexpr double kJoltTurn = 0.005;
+  constexpr double kJoltSpeed = 0.05;
+  const auto allow_for_jolt = [&](double sign) {
+    state_.remove_clone(static_cast<int>(state_.clones.size()) - 1);
+    const InertialMatrix from_local = invariant_from_local(state_.imu, state_.pivot);
+    const Matrix<9, 3> turn = kJoltTurn * from_local.block<9, 3>(0, kOrientation);
+    state_.covariance.topLeftCorner<9, 9>() += sign * turn * turn.transpose();
+    state_.covariance.diagonal().segment<3>(kVelocity).array() += sign * square(kJoltSpeed);
+    add_clone(state_, frame.stamp, angular_velocity);
+    rows_.clear();
+    return corners_.gate_landmarks(state_, frame, rows_);
+  };
+  // When most landmarks disagree with the IMU but agree among themselves, it is the IMU that missed something: a knock
+  // or a rate beyond its range.
+  if (!corners_.gate_landmarks(state_, frame, rows_) && options_.adapt_noise) {
+    report.jolted = allow_for_jolt(1);
+    if (!report.jolted) allow_for_jolt(-1);
+  }
+  corners_.settle_landmarks(state_, report);
 }
 
 bool Filter::rests(std::span<const ImuStep> steps) {
@@ -110,7 +131,6 @@ bool Filter::deserves_keyframe(const CornerFrame& frame) const {
   const Matrix3 previous_from_now =
       previous.world_from_camera.linear().transpose() * state_.clones.back().world_from_camera.linear();
   const Parallax parallax = measure_parallax(last_keyframe_, frame, previous_from_now);
-  if (elapsed < 0) return false;
   return parallax.angle * state_.calibration.lens.focal_length.x() >= options_.keyframe_parallax ||
          parallax.shared < kLeastShared * static_cast<double>(frame.corners.size()) || elapsed > kLongestWait;
 }

@@ -2,19 +2,23 @@
 
 #include "filter/corner_update.h"
 #include "filter/imu_buffer.h"
+#include "filter/noise_tuner.h"
 #include "filter/rest.h"
 #include "geometry/pose_constraint.h"
 
 namespace orcvio {
 
-/// Standard deviations of what is believed before any image is seen. Position and heading are exact: they define the
-/// world's frame.
+/// Standard deviations of what is believed before any image is seen.
 struct StartPrior {
+  /// Of position and heading, which define the world's frame. Not quite zero, so that the covariance can be inverted.
+  double gauge = 1e-4;
   double tilt = 0.3;
   double velocity = 20;
   double gyroscope_bias = 0.1;
   double accelerometer_bias = 0.1;
   double time_offset = 0.02;
+  double extrinsic_shift = 0.005;
+  double extrinsic_turn = 0.5 * kDegree;
 };
 
 /// Where the filter begins: one keyframe, or several whose states have been fitted together.
@@ -35,6 +39,7 @@ struct Start {
 struct FrameReport : CornerReport {
   bool keyframe = false;
   bool at_rest = false;
+  bool jolted = false;  ///< The landmarks overruled the IMU.
 };
 
 /// The multi-state constraint Kalman filter: the IMU, the calibration, a window of keyframes and a few landmarks.
@@ -56,11 +61,15 @@ class Filter {
 
   /// The status is left to the caller.
   [[nodiscard]] Estimate estimate() const;
+  /// The noise that it now assumes.
+  [[nodiscard]] ImuNoise imu_noise() const { return noise_.tuned(state_.calibration.imu_noise); }
+  [[nodiscard]] double pixel_noise() const { return corners_.pixel_noise(); }
   [[nodiscard]] const State& state() const { return state_; }
 
  private:
   void set_prior(const StartPrior& prior);
   std::vector<ImuStep> propagate_to(Timestamp imu_stamp, const ImuBuffer& imu);
+  void observe_landmarks(const CornerFrame& frame, const Vector3& angular_velocity, FrameReport& report);
   bool rests(std::span<const ImuStep> steps);
   [[nodiscard]] bool deserves_keyframe(const CornerFrame& frame) const;
   int append_constraints(std::span<const PoseConstraint> constraints);
@@ -71,6 +80,7 @@ class Filter {
   StillnessWatch stillness_;
   CornerFrame last_keyframe_;
   bool resting_ = false;
+  NoiseTuner noise_;
   SparseRows rows_;
   Updater updater_;
 };

@@ -98,17 +98,19 @@ Matrix<9, kInertialSize> step_transition(const InertialState& state, const ImuSt
   return phi;
 }
 
-ImuIntegral integrate(const InertialState& state, std::span<const ImuStep> steps, const ImuNoise& noise) {
+ImuIntegral integrate(const InertialState& state, std::span<const ImuStep> steps,
+                      const std::optional<ImuNoise>& noise) {
   ImuIntegral sum{state};
   for (const ImuStep& step : steps) {
     // Multiplying from the right keeps the products in whole columns, so the transition is built transposed.
     const Matrix<kInertialSize, 9> phi = step_transition(sum.state, step).transpose();
     sum.transition.leftCols<9>() = sum.transition.lazyProduct(phi).eval();
-    sum.noise.diagonal() += step_variances(step, noise);
+    advance(sum.state, step);
+    if (!noise) continue;
+    sum.noise.diagonal() += step_variances(step, *noise);
     sum.noise.leftCols<9>() = sum.noise.lazyProduct(phi).eval();
     sum.noise.transposeInPlace();
     sum.noise.leftCols<9>() = sum.noise.lazyProduct(phi).eval();
-    advance(sum.state, step);
   }
   sum.transition.transposeInPlace();
   sum.state.world_from_imu.linear() = orthonormalised(sum.state.world_from_imu.linear());

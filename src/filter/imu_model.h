@@ -3,6 +3,7 @@
 // The paper's closed-form integration of the IMU's mean and error. The error is the paper's too: orientation about the
 // IMU's own axes, then velocity, position and the two biases, all added.
 
+#include <optional>
 #include <span>
 
 #include "geometry/types.h"
@@ -40,8 +41,10 @@ struct ImuIntegral {
   InertialMatrix noise = InertialMatrix::Zero();
 };
 
-/// All the steps as one, so that a large covariance is propagated once.
-ImuIntegral integrate(const InertialState& state, std::span<const ImuStep> steps, const ImuNoise& noise);
+/// All the steps as one, so that a large covariance is propagated once. The noise is most of the work, and stays zero
+/// if none is given.
+ImuIntegral integrate(const InertialState& state, std::span<const ImuStep> steps,
+                      const std::optional<ImuNoise>& noise = std::nullopt);
 
 /// The IMU's turn over the steps, as earlier_from_later.
 Matrix3 integrate_rotation(std::span<const ImuStep> steps, const Vector3& gyroscope_bias);

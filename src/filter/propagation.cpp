@@ -17,8 +17,8 @@ void redefine_from_front(State& state, int first_index, const Rows& jacobian) {
 
 }  // namespace
 
-void propagate(State& state, std::span<const ImuStep> steps) {
-  const ImuIntegral sum = integrate(state.imu, steps, state.calibration.imu_noise);
+void propagate(State& state, std::span<const ImuStep> steps, const ImuNoise& imu_noise) {
+  const ImuIntegral sum = integrate(state.imu, steps, imu_noise);
   const InertialMatrix to_invariant = invariant_from_local(sum.state, state.pivot);
   const InertialMatrix transition = to_invariant * sum.transition * local_from_invariant(state.imu, state.pivot);
   const InertialMatrix noise = to_invariant * sum.noise * to_invariant.transpose();

@@ -5,7 +5,7 @@
 namespace orcvio {
 
 /// Moves the IMU's part of the state, and its covariance with the rest, over the steps.
-void propagate(State& state, std::span<const ImuStep> steps);
+void propagate(State& state, std::span<const ImuStep> steps, const ImuNoise& imu_noise);
 
 /// The derivative of the camera's twist by the errors of the IMU, the time offset and the extrinsics.
 /// `angular_velocity` is the gyroscope's reading at that instant.

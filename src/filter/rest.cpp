@@ -16,7 +16,7 @@ void append_zero_velocity(const State& state, double sigma, SparseRows& rows) {
 
 }  // namespace
 
-StillnessWatch::StillnessWatch(double pixel_noise) : tolerance_(1.0 * pixel_noise) {}
+StillnessWatch::StillnessWatch(double pixel_noise) : tolerance_(pixel_noise) {}
 
 bool StillnessWatch::add(const CornerFrame& frame) {
   constexpr double kLeastSeconds = 0.24;

@@ -1,5 +1,7 @@
 #include "filter/update.h"
 
+#include "filter/scale_direction.h"
+
 namespace orcvio {
 namespace {
 
@@ -41,9 +43,9 @@ double Updater::chi_square(const State& state, const SparseRows& rows, int first
   return panel.row(padded).squaredNorm();
 }
 
-void Updater::update(State& state, const SparseRows& rows) {
+Surprise Updater::update(State& state, const SparseRows& rows) {
   const int count = rows.size();
-  if (count == 0) return;
+  if (count == 0) return {};
   const int size = state.active_size();
   const int padded = whole_tiles(count);
   const int last = padded + size;
@@ -68,7 +70,13 @@ void Updater::update(State& state, const SparseRows& rows) {
                          count);
   error_.setZero(state.covariance.rows());
   for (int i = 0; i < count; ++i) error_.head(size) -= panel(last, i) * panel.col(i).segment(padded, size);
+  scale_direction(state, scale_before_);
   state.correct(error_);
+  carry_scale_direction(state, scale_before_);
+  const auto surprise = [&](int index) {
+    return error_.segment<3>(index).squaredNorm() / (panel.block(padded + index, 0, 3, count).squaredNorm() + 1e-30);
+  };
+  return {surprise(kOrientation), surprise(kVelocity)};
 }
 
 }  // namespace orcvio

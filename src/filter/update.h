@@ -6,6 +6,12 @@
 
 namespace orcvio {
 
+/// The squares of an update's corrections over what the filter expected of them: one on average, if its model holds.
+struct Surprise {
+  double orientation = 1;
+  double velocity = 1;
+};
+
 /// The Kalman update and its gate. It exists to keep their memory from frame to frame.
 class Updater {
  public:
@@ -16,7 +22,7 @@ class Updater {
 
   /// With L L^T = H P H^T + I and W = P H^T L^-T, the covariance becomes P - W W^T. That is symmetric by construction,
   /// and nothing is inverted.
-  void update(State& state, const SparseRows& rows);
+  Surprise update(State& state, const SparseRows& rows);
 
  private:
   /// A zeroed panel for `factor_panel`, with ones on the diagonal.
@@ -25,6 +31,7 @@ class Updater {
   std::vector<double> panel_;
   std::vector<double> transposed_;
   Eigen::VectorXd error_;
+  Eigen::VectorXd scale_before_;
 };
 
 }  // namespace orcvio

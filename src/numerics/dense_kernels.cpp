@@ -110,6 +110,18 @@ void downdate(ColumnView<double> symmetric, int size, ColumnView<const double> f
   }
 }
 
+void add_pair(ColumnView<double> symmetric, int size, const double* a, const double* b) {
+  for (int column = 0; column < size; ++column) {
+    const double a_here = a[column], b_here = b[column];
+    for (int row = 0; row < size; row += kStep) {
+      Rows sum = Rows::load(symmetric.column(column) + row);
+      sum.subtract(Rows::load(a + row), -b_here);
+      sum.subtract(Rows::load(b + row), -a_here);
+      sum.store(symmetric.column(column) + row);
+    }
+  }
+}
+
 }  // namespace orcvio::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -119,6 +131,7 @@ namespace orcvio {
 HWY_EXPORT(combine);
 HWY_EXPORT(factor);
 HWY_EXPORT(downdate);
+HWY_EXPORT(add_pair);
 
 void combine_columns(ColumnView<const double> matrix, int rows, std::span<const SparseEntry> entries, double* result) {
   HWY_DYNAMIC_DISPATCH(combine)(matrix, rows, entries, result);
@@ -130,6 +143,10 @@ void factor_panel(ColumnView<double> panel, int rows, int columns, double least_
 
 void subtract_outer_product(ColumnView<double> symmetric, int size, ColumnView<const double> factor, int depth) {
   HWY_DYNAMIC_DISPATCH(downdate)(symmetric, size, factor, depth);
+}
+
+void add_symmetric_product(ColumnView<double> symmetric, int size, const double* a, const double* b) {
+  HWY_DYNAMIC_DISPATCH(add_pair)(symmetric, size, a, b);
 }
 
 }  // namespace orcvio

@@ -38,4 +38,7 @@ void factor_panel(ColumnView<double> panel, int rows, int columns, double least_
 /// symmetric -= factor factor^T, where the factor is `size` by `depth`. `size` is whole tiles.
 void subtract_outer_product(ColumnView<double> symmetric, int size, ColumnView<const double> factor, int depth);
 
+/// symmetric += a b^T + b a^T. `size` is whole tiles.
+void add_symmetric_product(ColumnView<double> symmetric, int size, const double* a, const double* b);
+
 }  // namespace orcvio

@@ -121,6 +121,7 @@ void Odometry::update(const CornerFrame& corners, Filter& filter) {
   tracker_.drop(report.outliers);
   log_.count("keyframes", report.keyframe ? 1 : 0);
   log_.count("frames_at_rest", report.at_rest ? 1 : 0);
+  log_.count("jolts", report.jolted ? 1 : 0);
   log_.count("corners_used", report.accepted);
   log_.count("corners_gated", report.rejected);
   const Estimate estimate = filter.estimate();

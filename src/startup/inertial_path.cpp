@@ -77,7 +77,7 @@ InertialPath::Evaluation InertialPath::evaluate(const Eigen::VectorXd& parameter
     const int noise = kNoises + 6 * (k - 1);
     set_biases(parameters.segment<6>(kBiases) + (k > 0 ? Vector6(parameters.segment<6>(noise)) : Vector6::Zero()));
     const Timestamp instant = stamps_[k] + to_nanoseconds(offset);
-    const ImuIntegral sum = integrate(state, imu_.steps(state.stamp, instant), calibration_.imu_noise);
+    const ImuIntegral sum = integrate(state, imu_.steps(state.stamp, instant));
     by_parameters = Eigen::MatrixXd(sum.transition) * by_parameters;
     if (k > 0) by_parameters.block<9, 6>(0, noise) = sum.transition.topRightCorner<9, 6>();
     state = sum.state;

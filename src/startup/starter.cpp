@@ -22,7 +22,9 @@ Start make_start(std::vector<CornerFrame> keyframes, const BundleSolution& solut
 }
 
 bool explains_the_images(const BundleSolution& solution) {
-  return solution.misfit < 3 && solution.share_in_front > 0.85;
+  constexpr double kWorstMisfit = 3;
+  constexpr double kLeastInFront = 0.85;
+  return solution.misfit < kWorstMisfit && solution.share_in_front > kLeastInFront;
 }
 
 }  // namespace
@@ -32,7 +34,6 @@ Starter::Starter(Calibration calibration, const FilterOptions& options)
 
 StartPrior Starter::prior() const {
   StartPrior result;
-  result.accelerometer_bias = 0.1;
   if (!options_.estimate_time_offset) result.time_offset = 1e-9;
   return result;
 }
@@ -40,6 +41,7 @@ StartPrior Starter::prior() const {
 std::optional<Start> Starter::add_frame(CornerFrame frame, const ImuBuffer& imu, const LengthSource& length_source) {
   constexpr double kShortestSpan = 0.49;
   constexpr double kAttemptPeriod = 0.09;
+  constexpr double kLongestAttemptPeriod = 0.75;
   constexpr Timestamp kImuSlack = 50'000'000;
   const Timestamp stamp = frame.stamp;
   const Timestamp instant = stamp + to_nanoseconds(calibration_.time_offset);
@@ -61,7 +63,9 @@ std::optional<Start> Starter::add_frame(CornerFrame frame, const ImuBuffer& imu,
     waiting_for_ = "half a second of frames in which corners can be followed";
     return std::nullopt;
   }
-  if (last_attempt_ && to_seconds(stamp - *last_attempt_) < kAttemptPeriod) return std::nullopt;
+  // Attempts grow rarer as they grow dearer, so that a start that cannot succeed still keeps up with the camera.
+  const double period = std::clamp(0.15 * to_seconds(stamp - *first_stamp_), kAttemptPeriod, kLongestAttemptPeriod);
+  if (last_attempt_ && to_seconds(stamp - *last_attempt_) < period) return std::nullopt;
   last_attempt_ = stamp;
   return start_in_motion(imu, length_source);
 }
@@ -110,9 +114,10 @@ bool Starter::well_conditioned(const BundleSolution& solution) const {
   // The longer the wait, the rougher a start is worth having. The filter's covariance will say how rough it is.
   const double waited = to_seconds(frames_.back().stamp - first_stamp_.value_or(0));
   const double share = std::clamp(0.15 * waited, 0.1, 0.2);
+  constexpr double kNegligibleSpeed = 0.03;
   double speed = 0;
   for (const InertialState& state : solution.path.states) speed = std::max(speed, state.velocity.norm());
-  return solution.velocity_sigma < 0.03 + share * speed;
+  return solution.velocity_sigma < kNegligibleSpeed + share * speed;
 }
 
 std::optional<Start> Starter::start_in_motion(const ImuBuffer& imu, const LengthSource& length_source) {
@@ -156,10 +161,9 @@ Start known_start(const InertialState& state, CornerFrame frame, const Calibrati
   Start start;
   start.keyframes.push_back({std::move(frame), at_frame});
   start.time_offset = calibration.time_offset;
-  start.prior.tilt = 0.002;
-  start.prior.velocity = 0.02;
-  if (!state.gyroscope_bias.isZero(0)) start.prior.gyroscope_bias = 0.001;
-  if (!state.accelerometer_bias.isZero(0)) start.prior.accelerometer_bias = 0.01;
+  start.prior = kKnownStartPrior;
+  if (state.gyroscope_bias.isZero(0)) start.prior.gyroscope_bias = StartPrior().gyroscope_bias;
+  if (state.accelerometer_bias.isZero(0)) start.prior.accelerometer_bias = StartPrior().accelerometer_bias;
   return start;
 }
 

@@ -43,6 +43,9 @@ class Starter {
   std::string_view waiting_for_ = "frames";
 };
 
+constexpr StartPrior kKnownStartPrior{
+    .tilt = 0.002, .velocity = 0.02, .gyroscope_bias = 0.001, .accelerometer_bias = 0.01};
+
 /// A start from a state that is known, at an instant near the frame's. Biases of exactly zero count as unknown.
 Start known_start(const InertialState& state, CornerFrame frame, const Calibration& calibration, const ImuBuffer& imu);
 

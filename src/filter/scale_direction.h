@@ -1,0 +1,18 @@
+#pragma once
+
+// Images cannot see the scale, and at constant velocity neither can the IMU. But unlike heading and position, the
+// direction of the error that stretches the scene depends on the estimate. After each correction the covariance would
+// point along the old one, the next image would seem to measure the difference, and the filter would grow sure of a
+// scale that drifts. Carrying the covariance along with the estimate prevents that.
+
+#include "filter/state.h"
+
+namespace orcvio {
+
+/// The error that stretches positions, velocity and landmarks about the pivot by one part in one.
+void scale_direction(const State& state, Eigen::VectorXd& direction);
+
+/// Changes the error's variables so that `before`, the direction before a correction, becomes the present one.
+void carry_scale_direction(State& state, const Eigen::VectorXd& before);
+
+}  // namespace orcvio
