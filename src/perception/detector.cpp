@@ -76,7 +76,7 @@ class Detector::Network {
       net_.setInput(input_);
       return net_.forward();
     } catch (const cv::Exception& error) {
-      throw InputError(model_, "not a YOLOX detector that takes an image of any size: " + reason(error));
+      throw InputError(model_, "not a YOLOX detector that takes an image of any size; OpenCV says: " + reason(error));
     }
   }
 

@@ -99,6 +99,7 @@ class TrackedCar : public ::testing::Test {
     const Box& box = render_.box;
     std::vector<Detection> detections(count, {"car", 1, {box.left + shift, box.top, box.right + shift, box.bottom}});
     std::vector<TrackedBox> boxes;
+    boxes.reserve(count);
     for (int i = 0; i < count; ++i) boxes.push_back({i, class_name, keypoints, 1, &detections[i]});
     tracker_.track(image, boxes);
     return detections;
