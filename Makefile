@@ -6,7 +6,7 @@ CMAKE_ARGS ?=
 
 ORCVIO = $(BUILD)/bin/orcvio
 DEMO = $(BUILD)/demo
-CONFIGURE = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $(CMAKE_ARGS)
+CONFIGURE = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
 
 .PHONY: program demo test models package clean
@@ -14,7 +14,7 @@ COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
 
 program:
 	@tools/install-packages build
-	@$(CONFIGURE)
+	@$(CONFIGURE) $(CMAKE_ARGS)
 	@$(COMPILE) --target orcvio orcvio_library
 
 demo: program
@@ -29,7 +29,7 @@ demo: program
 
 test:
 	@tools/install-packages build python ros package test
-	@$(CONFIGURE) -DORCVIO_TESTS=ON -DORCVIO_PYTHON=ON -DORCVIO_ROS=ON
+	@$(CONFIGURE) -DORCVIO_TESTS=ON -DORCVIO_PYTHON=ON -DORCVIO_ROS=ON $(CMAKE_ARGS)
 	@$(COMPILE)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 
