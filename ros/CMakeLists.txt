@@ -15,7 +15,7 @@ add_executable(orcvio_node src/main.cpp src/messages.cpp src/outputs.cpp)
 set_target_properties(orcvio_node PROPERTIES UNITY_BUILD ON INSTALL_RPATH_USE_LINK_PATH ON)
 add_dependencies(orcvio_node orcvio_ros_generate_messages_cpp)
 target_compile_options(orcvio_node PRIVATE -Wall -Wextra)
-target_include_directories(orcvio_node SYSTEM PRIVATE ${catkin_INCLUDE_DIRS})
+target_include_directories(orcvio_node SYSTEM PRIVATE ${catkin_INCLUDE_DIRS} ${CATKIN_DEVEL_PREFIX}/include)
 target_link_libraries(orcvio_node orcvio::orcvio ${catkin_LIBRARIES})
 
 install(TARGETS orcvio_node RUNTIME DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
