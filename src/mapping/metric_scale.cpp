@@ -18,6 +18,8 @@ namespace {
 constexpr double kSharedScaleSigma = 0.04;
 constexpr double kWeakestVoteSigma = 0.3;
 constexpr double kAgreementSigmas = 2.5;
+/// A group of cyclists agrees on a wrong scale, so it is better to wait than to overrule much.
+constexpr double kClearMajority = 0.8;
 
 struct FollowedObject {
   int type = 0;
@@ -103,7 +105,7 @@ std::optional<MetricScale> count_votes(std::span<const ScaleEvidence> votes, int
     if (weight(group) > weight(best)) best = std::move(group);
   }
   const double information = weight(best);
-  if (std::ssize(best) < least_votes || information < 0.65 * weight(votes)) return std::nullopt;
+  if (std::ssize(best) < least_votes || information < kClearMajority * weight(votes)) return std::nullopt;
   double mean = 0;
   for (const ScaleEvidence& vote : best) mean += vote.information * vote.log_factor / information;
   double scatter = 0;
