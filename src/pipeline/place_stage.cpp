@@ -12,7 +12,8 @@ namespace {
 constexpr double kWaypointSeconds = 0.48;
 constexpr double kSearchSeconds = 0.95;
 
-places::Belief belief_of(const State& state) {
+places::Belief belief_of(const Filter& filter) {
+  const State& state = filter.state();
   const std::size_t stride = (state.clones.size() - 1) / 2;
   places::Belief belief;
   std::array<int, places::Belief::kSize> rows{};
@@ -25,7 +26,7 @@ places::Belief belief_of(const State& state) {
   belief.covariance = state.covariance(rows, rows);
   belief.pivot = state.pivot;
   belief.biases << state.imu.gyroscope_bias, state.imu.accelerometer_bias;
-  const ImuNoise& noise = state.calibration.imu_noise;
+  const ImuNoise noise = filter.imu_noise();
   belief.bias_walk << Vector3::Constant(square(noise.gyroscope_random_walk)),
       Vector3::Constant(square(noise.accelerometer_random_walk));
   return belief;
@@ -46,7 +47,7 @@ void PlaceStage::collect() { std::ranges::move(mapper_.take_ended(), std::back_i
 void PlaceStage::note_window(const Filter& filter) {
   if (!next_belief_ && closes_loops_ && !mapper_.detections().empty()) next_belief_ = filter.state().clones[0].stamp;
   if (!next_belief_ || !filter.window_full() || filter.state().clones[0].stamp < *next_belief_) return;
-  const places::Belief belief = belief_of(filter.state());
+  const places::Belief belief = belief_of(filter);
   smoother_.add(belief);
   next_belief_ = belief.poses[1].stamp;
 }

@@ -60,7 +60,19 @@ class LoopTest(unittest.TestCase):
         self.assertEqual((closed / "odometry.tum").read_text(), (left_open / "odometry.tum").read_text())
         scores = evaluate(lab, closed)
         self.assertEqual(scores["map_mapped"], scores["map_true"])
-        self.assertLess(scores["final_ate_m"], scores["ate_m"])
+
+    def test_a_loop_round_a_block_takes_out_drift(self) -> None:
+        laps = street("--laps", 2, "--duration", 120)
+        result = run_program(laps, "--detections", laps / "detections.csv", "--no-object-updates")
+        scores = evaluate(laps, result)
+        self.assertLess(scores["final_ate_m"], 0.8 * scores["ate_m"])
+
+    def test_without_a_loop_it_changes_nothing(self) -> None:
+        part = street("--duration", 24)
+        closed, left_open = (run_program(part, "--detections", part / "detections.csv", *flags)
+                             for flags in ((), ("--no-loop-closure",)))
+        for name in "trajectory.tum", "objects.json":
+            self.assertEqual((closed / name).read_text(), (left_open / name).read_text(), name)
 
 
 class GivenMapTest(unittest.TestCase):
