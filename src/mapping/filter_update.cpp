@@ -1,9 +1,10 @@
 #include "mapping/filter_update.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "mapping/sighting_selection.h"
-#include "objects/constraint.h"
+#include "support/statistics.h"
 
 namespace orcvio {
 namespace {
@@ -36,6 +37,15 @@ std::optional<PoseConstraint> spend_track(ObjectTrack& track, std::span<const St
   const Fit fit = refine_object(problem, start, 8);
   track.spent = true;
   return make_constraint(problem, fit.instance, window);
+}
+
+bool ScaleGate::admits(const ScaleEvidence& evidence) {
+  constexpr double kGateSigmas = 2.5;
+  constexpr std::size_t kRemembered = 9;
+  const double sigmas = std::abs(evidence.log_factor - median(recent_)) * std::sqrt(evidence.information);
+  if (recent_.size() == kRemembered) recent_.erase(recent_.begin());
+  recent_.push_back(evidence.log_factor);
+  return sigmas < kGateSigmas;
 }
 
 }  // namespace orcvio

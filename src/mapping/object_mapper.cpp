@@ -56,6 +56,7 @@ struct ObjectMapper::Parts {
   std::map<std::int64_t, OpenTrack> tracks;  ///< By box track; those that it has lost are dormant.
   RecentPoses recent_poses;
   PathShift path_shift;
+  ScaleGate scale_gate;
   ObjectMap spent;  ///< The objects whose priors the filter has had.
   std::vector<Object> ended;
   Timestamp stamp = 0;
@@ -169,7 +170,8 @@ std::vector<PoseConstraint> ObjectMapper::take_constraints(std::span<const Stamp
   std::vector<PoseConstraint> constraints;
   for (auto& [id, open] : parts_->tracks) {
     std::optional<PoseConstraint> constraint = spend_track(open.track, window);
-    if (constraint && parts_->spend_prior(open.track.object())) constraints.push_back(std::move(*constraint));
+    if (!constraint || !parts_->scale_gate.admits(scale_evidence(*constraint, window))) continue;
+    if (parts_->spend_prior(open.track.object())) constraints.push_back(std::move(*constraint));
   }
   return constraints;
 }
@@ -183,6 +185,7 @@ void ObjectMapper::end_tracks() {
   parts_->associator.clear();
   parts_->recent_poses.clear();
   parts_->path_shift.clear();
+  parts_->scale_gate = {};
 }
 
 std::vector<Object> ObjectMapper::take_ended() { return std::exchange(parts_->ended, {}); }

@@ -4,6 +4,7 @@
 
 #include <fstream>
 
+#include "mapping/filter_update.h"
 #include "mapping/object_map.h"
 #include "objects/test_scene.h"
 #include "support/testing.h"
@@ -200,6 +201,15 @@ TEST_F(Street, AnOncomingConvoyDoesNotOverruleAParkedCar) {
     car.velocity.x() = -5;
   }
   EXPECT_FALSE(mapper->estimate_scale(unscaled_views()));
+}
+
+TEST(ScaleGate, RefusesALoneDissenterButFollowsAMajority) {
+  const double information = 1 / square(0.08);
+  ScaleGate gate;
+  for (const double vote : {0.05, -0.1, 0.0}) EXPECT_TRUE(gate.admits({vote, information}));
+  EXPECT_FALSE(gate.admits({0.3, information}));
+  for (int i = 0; i < 5; ++i) gate.admits({0.3, information});
+  EXPECT_TRUE(gate.admits({0.3, information}));
 }
 
 TEST(ObjectMap, KeepsTheBetterKnownOfTwoInOnePlace) {
