@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <csignal>
 
 #include "io/text/fields.h"
@@ -43,7 +44,7 @@ void Progress::update(double share, std::size_t frames, std::string_view status)
   if (elapsed < next_time_) return;
   next_time_ = elapsed + (terminal_ ? kBarInterval : kLineInterval);
   share = std::clamp(share, 0.0, 1.0);
-  const auto left = static_cast<long>(elapsed * (1 - share) / std::max(share, 1e-6) + 0.5);
+  const long left = std::lround(elapsed * (1 - share) / std::max(share, 1e-6));
   const std::string text =
       fmt::format("{:3.0f}%  {} frames  {:.0f}/s  {} left  {}", 100 * share, frames, frames / elapsed,
                   share > 0 ? fmt::format("{}:{:02}", left / 60, left % 60) : "?", status);

@@ -79,6 +79,7 @@ struct ImuTopicKinds {
 
 ImuTopicKinds sort_imu_topics(const Bag& bag, const Topics& topics) {
   constexpr int kSampledMessages = 20;
+  constexpr std::array<double, 3> kUnmeasured = {0, 0, 0};
   ImuTopicKinds kinds;
   for (const Topic& topic : topics) {
     bool turns = false;
@@ -89,8 +90,8 @@ ImuTopicKinds sort_imu_topics(const Bag& bag, const Topics& topics) {
       if (!bytes) break;
       try {
         const ImuMessage message = read_imu_message(topic, *bytes);
-        turns = turns || message.angular_velocity != std::array<double, 3>();
-        accelerates = accelerates || message.linear_acceleration != std::array<double, 3>();
+        turns = turns || message.angular_velocity != kUnmeasured;
+        accelerates = accelerates || message.linear_acceleration != kUnmeasured;
       } catch (const Damage&) {
         continue;  // It is counted when the stream is read.
       }

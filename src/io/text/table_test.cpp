@@ -61,11 +61,10 @@ std::string saved_somehow(const std::vector<ImuSample>& samples, std::mt19937& r
 TEST(Table, GivesTheSameSamplesHoweverTheyAreSaved) {
   std::mt19937 random(1);
   for (int trial = 0; trial < 200; ++trial) {
-    std::vector<ImuSample> samples;
+    std::vector<ImuSample> samples(5);
     const Timestamp start = trial % 2 == 0 ? 1403636584663555584 : 12'000'000'001;
     for (int i = 0; i < 5; ++i) {
-      samples.push_back(
-          {start + i * 5'000'000, testing::random_matrix(3, 1, random), testing::random_matrix(3, 1, random)});
+      samples[i] = {start + i * 5'000'000, testing::random_matrix(3, 1, random), testing::random_matrix(3, 1, random)};
     }
     const std::vector<ImuSample> read = samples_in(saved_somehow(samples, random));
     ASSERT_EQ(read.size(), samples.size()) << trial;
