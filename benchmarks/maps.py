@@ -172,8 +172,9 @@ class Benchmark:
         self.merge_parts("kitti0095", boxes)
         whole = cut(suite / "kitti0095", boxes, (0, 1), self.scratch / "whole")
         half = cut(suite / "kitti0095", boxes, (0.5, 1), self.scratch / "half")
-        saved = self.run(whole) / "objects.json"
-        print(f"kitti0095, second half: {located_text(half, self.run(half, '--map', saved), whole)}")
+        for start, flags in ("known", ("--initial-state", "groundtruth")), ("unknown", ()):
+            result = self.run(half, "--map", self.run(whole, *flags) / "objects.json")
+            print(f"kitti0095's second half in the map ({start} start): {located_text(half, result, whole)}")
 
 
 def main() -> None:

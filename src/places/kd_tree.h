@@ -21,9 +21,11 @@ class KdTree {
   KdTree(KdTree&&) noexcept;
   KdTree& operator=(KdTree&&) noexcept;
 
-  /// At most `count` points within `radius`, the nearest first.
+  /// At most `count` points within `radius`, the nearest first. For speed, it may overlook one whose squared
+  /// distance is more than 1 / (1 + slack) of the last one's.
   [[nodiscard]] std::vector<Neighbour> nearest(const double* point, int count,
-                                               double radius = std::numeric_limits<double>::infinity()) const;
+                                               double radius = std::numeric_limits<double>::infinity(),
+                                               float slack = 0) const;
 
  private:
   struct Parts;

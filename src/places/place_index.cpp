@@ -21,6 +21,8 @@ using Shape = std::array<double, 9>;
 constexpr double kPlaceTolerance = 0.25;  // Of the mean side.
 constexpr double kSizeTolerance = 0.05;
 constexpr double kShapeRadius = 4;
+/// An exact search in nine dimensions spends most of its time making sure, and more of it the larger the map is.
+constexpr float kShapeSlack = 1;
 
 std::vector<Quad> neighbouring_quads(std::span<const Landmark> landmarks, const KdTree& positions, int neighbours) {
   std::vector<Quad> quads;
@@ -149,7 +151,8 @@ std::vector<PlaceIndex::Lead> PlaceIndex::leads(std::span<const Landmark> query)
   std::vector<Lead> leads;
   std::vector<double> weights;
   const auto look_up = [&](const Quad& seen, const Shape& shape) {
-    for (const auto& [index, squared_distance] : shapes_.nearest(shape.data(), kLeadsPerQuad, kShapeRadius)) {
+    for (const auto& [index, squared_distance] :
+         shapes_.nearest(shape.data(), kLeadsPerQuad, kShapeRadius, kShapeSlack)) {
       const auto same_class = [&](int a, int b) { return query[a].type == landmarks_[b].type; };
       if (!std::ranges::equal(seen, quads_[index], same_class)) continue;
       leads.push_back({seen, quads_[index]});
