@@ -15,7 +15,7 @@ struct Pairing {
   int seen = 0;
   int known = 0;
 
-  auto operator<=>(const Pairing&) const = default;
+  auto operator<=>(const Pairing&) const = default;  // NOLINT(modernize-use-nullptr): it compares with a literal 0
 };
 
 /// One way to lay a query on a map.

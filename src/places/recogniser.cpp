@@ -60,6 +60,7 @@ void Recogniser::try_nearby() {
   constexpr std::size_t kSeeds = 3;
   if (query_.empty() || index_.size() == 0) return;
   std::vector<std::pair<double, int>> by_distance;
+  by_distance.reserve(query_.size());
   for (int i = 0; i < std::ssize(query_); ++i) {
     by_distance.emplace_back(index_.nearest(query_[i].position, 3).back().squared_distance, i);
   }
