@@ -20,7 +20,7 @@ bool CornerUpdate::gate_landmarks(State& state, const CornerFrame& frame, Sparse
   failed_.clear();
   for (int place = static_cast<int>(state.landmarks.size()) - 1; place >= 0; --place) {
     const Landmark& landmark = state.landmarks[place];
-    const Sighting* corner = frame.find(landmark.id);
+    const FrameCorner* corner = frame.find(landmark.id);
     const int first_row = rows.size();
     if (corner == nullptr || !append_sighting(state, landmark, corner->pixel, pixel_noise_, rows)) {
       state.remove_landmark(place);
@@ -49,7 +49,7 @@ void CornerUpdate::settle_landmarks(State& state, CornerReport& report) {
 }
 
 void CornerUpdate::record(const State& state, const CornerFrame& frame) {
-  for (const Sighting& corner : frame.corners) {
+  for (const FrameCorner& corner : frame.corners) {
     if (std::ranges::find(state.landmarks, corner.id, &Landmark::id) != state.landmarks.end()) continue;
     Track& track = tracks_[corner.id];
     track.reserve(options_.window + 1);
@@ -61,7 +61,7 @@ void CornerUpdate::use_tracks(State& state, bool everything, SparseRows& rows, C
   constexpr std::size_t kLandmarkViews = 4;
   cameras_.clear();
   for (const Clone& clone : state.clones) cameras_.push_back(clone.world_from_camera);
-  const Rig rig{state.calibration.lens, cameras_, state.pivot, pixel_noise_};
+  const CameraSet rig{state.calibration.lens, cameras_, state.pivot, pixel_noise_};
   const bool window_full = std::ssize(state.clones) > options_.window;
   information_.reset(static_cast<int>(cameras_.size()), state.has_intrinsics);
   double noise_votes = 0;
@@ -91,10 +91,14 @@ void CornerUpdate::use_tracks(State& state, bool everything, SparseRows& rows, C
     if (!in_view) tracks_.erase(entry);
   }
   append_information(state, rows);
-  if (!options_.adapt_noise) return;
+  if (options_.adapt_noise) adapt_pixel_noise(noise_votes);
+}
+
+void CornerUpdate::adapt_pixel_noise(double votes) {
   constexpr double kNoisiest = 4;
-  pixel_noise_ =
-      std::clamp(pixel_noise_ * std::exp(noise_votes), options_.pixel_noise, kNoisiest * options_.pixel_noise);
+  constexpr double kLargestStep = 0.02;  // Slow, so that it cannot explain away a filter that has just gone wrong.
+  pixel_noise_ *= std::exp(std::clamp(votes, -kLargestStep, kLargestStep));
+  pixel_noise_ = std::clamp(pixel_noise_, options_.pixel_noise, kNoisiest * options_.pixel_noise);
 }
 
 /// Steers the pixel noise to where half the tracks fit better than it predicts, which outliers hardly move.
@@ -103,7 +107,7 @@ double CornerUpdate::pixel_noise_vote() const {
   return fit_.cost > chi_square_quantile(fit_.degrees_of_freedom(), 0) ? kStep : -kStep;
 }
 
-bool CornerUpdate::fit_track(const State& state, const Rig& rig, const Track& track) {
+bool CornerUpdate::fit_track(const State& state, const CameraSet& rig, const Track& track) {
   views_.clear();
   for (const TrackPoint& point : track) views_.push_back({state.find_clone(point.stamp), point.pixel, point.ray});
   // Without parallax a corner still shows the turn, and that the camera stayed put, if it is about as far as the rest.
@@ -123,7 +127,7 @@ bool CornerUpdate::passes_gate(const State& state, bool clones_are_right) {
   if (fit_.cost < limit) return true;
   if (clones_are_right) return false;
 
-  const Rig rig{state.calibration.lens, cameras_, state.pivot, pixel_noise_};
+  const CameraSet rig{state.calibration.lens, cameras_, state.pivot, pixel_noise_};
   const Matrix3 root = fit_.covariance.llt().matrixL();
   Eigen::MatrixXd by_point(2 * fit_.rows.size(), 3);
   gate_rows_.clear();
@@ -149,16 +153,22 @@ void CornerUpdate::append_information(const State& state, SparseRows& rows) {
   information_.finish();
   information_.compress();
   const auto factor = information_.factor();
-  const int cameras = static_cast<int>(state.clones.size());
+  const int last = static_cast<int>(state.clones.size()) - 1;
   for (int i = 0; i < information_.size(); ++i) {
-    if (factor(i, i) == 0) continue;
+    if (factor(i, i) == 0 || i / 6 == last) continue;
     rows.begin(information_.residual(i));
-    for (int camera = std::min(i / 6, cameras); camera <= cameras; ++camera) {
-      const int begin = std::max(i, 6 * camera);
-      const int end = camera < cameras ? 6 * camera + 6 : information_.size();
-      const int index = camera < cameras ? state.clones[camera].index : kIntrinsics;
-      rows.add(index + begin - 6 * camera, factor.col(i).segment(begin, end - begin));
+    // The last camera's part is what makes the row blind to a common twist. The factor has it only up to rounding.
+    Vector6 by_last = Vector6::Zero();
+    for (int camera = i / 6; camera < last; ++camera) {
+      const int skipped = std::max(0, i - 6 * camera);
+      const auto values = factor.col(i).segment(6 * camera + skipped, 6 - skipped);
+      rows.add(state.clones[camera].index + skipped, values);
+      by_last.tail(6 - skipped) -= values;
     }
+    rows.add(state.clones[last].index, by_last);
+    const int first_of_lens = std::max(i, 6 * last + 6);
+    rows.add(kIntrinsics + first_of_lens - 6 * last - 6,
+             factor.col(i).segment(first_of_lens, information_.size() - first_of_lens));
   }
 }
 

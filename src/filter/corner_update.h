@@ -37,6 +37,7 @@ class CornerUpdate {
   /// One over the distance to a typical corner.
   void set_typical_inverse_depth(double value) { typical_inverse_depth_ = value; }
 
+  void set_pixel_noise(double value) { pixel_noise_ = value; }
   [[nodiscard]] double pixel_noise() const { return pixel_noise_; }
 
  private:
@@ -47,8 +48,9 @@ class CornerUpdate {
   };
   using Track = std::vector<TrackPoint>;
 
-  bool fit_track(const State& state, const Rig& rig, const Track& track);
+  bool fit_track(const State& state, const CameraSet& rig, const Track& track);
   [[nodiscard]] double pixel_noise_vote() const;
+  void adapt_pixel_noise(double votes);
   bool passes_gate(const State& state, bool clones_are_right);
   [[nodiscard]] bool fit_makes_a_landmark() const;
   void append_information(const State& state, SparseRows& rows);

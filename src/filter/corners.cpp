@@ -15,8 +15,9 @@ CornerFrame make_corner_frame(const Lens& lens, Timestamp stamp, std::span<const
     if (!feature.pixel.allFinite()) continue;
     if (const auto ray = unproject(lens, feature.pixel)) frame.corners.push_back({feature.id, feature.pixel, *ray});
   }
-  if (!std::ranges::is_sorted(frame.corners, {}, &Sighting::id)) std::ranges::sort(frame.corners, {}, &Sighting::id);
-  frame.corners.erase(std::ranges::unique(frame.corners, {}, &Sighting::id).begin(), frame.corners.end());
+  if (!std::ranges::is_sorted(frame.corners, {}, &FrameCorner::id))
+    std::ranges::sort(frame.corners, {}, &FrameCorner::id);
+  frame.corners.erase(std::ranges::unique(frame.corners, {}, &FrameCorner::id).begin(), frame.corners.end());
   return frame;
 }
 
@@ -24,7 +25,7 @@ Parallax measure_parallax(const CornerFrame& a, const CornerFrame& b, const Matr
   constexpr double kNearer = 0.7;
   std::vector<double> squares;
   squares.reserve(a.corners.size());
-  for_shared_corners(a, b, [&](const Sighting& in_a, const Sighting& in_b) {
+  for_shared_corners(a, b, [&](const FrameCorner& in_a, const FrameCorner& in_b) {
     squares.push_back((in_a.ray - a_from_b * in_b.ray).squaredNorm());
   });
   const int shared = static_cast<int>(squares.size());
@@ -38,7 +39,7 @@ double image_motion(const CornerFrame& a, const CornerFrame& b) {
     Vector2 by;
   };
   std::vector<Move> moves;
-  for_shared_corners(a, b, [&](const Sighting& in_a, const Sighting& in_b) {
+  for_shared_corners(a, b, [&](const FrameCorner& in_a, const FrameCorner& in_b) {
     moves.push_back({in_a.pixel, in_b.pixel - in_a.pixel});
   });
   if (moves.size() < kLeastCorners) return std::numeric_limits<double>::infinity();

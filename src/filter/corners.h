@@ -11,7 +11,7 @@
 namespace orcvio {
 
 /// A corner in one frame, with its ray in the camera's axes.
-struct Sighting {
+struct FrameCorner {
   std::int64_t id = 0;
   Vector2 pixel;
   Vector3 ray;
@@ -20,10 +20,10 @@ struct Sighting {
 /// The corners of one frame, in order of id.
 struct CornerFrame {
   Timestamp stamp = 0;  ///< On the camera's clock.
-  std::vector<Sighting> corners;
+  std::vector<FrameCorner> corners;
 
-  [[nodiscard]] const Sighting* find(std::int64_t id) const {
-    const auto found = std::ranges::lower_bound(corners, id, {}, &Sighting::id);
+  [[nodiscard]] const FrameCorner* find(std::int64_t id) const {
+    const auto found = std::ranges::lower_bound(corners, id, {}, &FrameCorner::id);
     return found != corners.end() && found->id == id ? &*found : nullptr;
   }
 };
@@ -35,7 +35,7 @@ CornerFrame make_corner_frame(const Lens& lens, Timestamp stamp, std::span<const
 template <typename Visit>
 void for_shared_corners(const CornerFrame& a, const CornerFrame& b, const Visit& visit) {
   auto other = b.corners.begin();
-  for (const Sighting& corner : a.corners) {
+  for (const FrameCorner& corner : a.corners) {
     while (other != b.corners.end() && other->id < corner.id) ++other;
     if (other != b.corners.end() && other->id == corner.id) visit(corner, *other);
   }

@@ -17,6 +17,7 @@ Filter::Filter(const Calibration& calibration, const FilterOptions& options, con
   state_.calibration.time_offset = start.time_offset;
   set_prior(start.prior);
   corners_.set_typical_inverse_depth(start.typical_inverse_depth);
+  if (options.adapt_noise) corners_.set_pixel_noise(start.pixel_noise_factor * options.pixel_noise);
   for (const Start::Keyframe& keyframe : start.keyframes) {
     propagate_to(keyframe.imu.stamp, imu);
     state_.imu = keyframe.imu;
@@ -69,7 +70,9 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
   if ((position - state_.pivot).norm() > kLongestLever) state_.move_pivot(position);
   const Timestamp instant =
       std::max(frame.stamp + to_nanoseconds(state_.calibration.time_offset), state_.imu.stamp + 1);
+  const InertialState before = state_.imu;
   const std::vector<ImuStep> steps = propagate_to(instant, imu);
+  scale_guard_.apply(state_, before, imu_noise().accelerometer_noise_density);
   add_clone(state_, frame.stamp, imu.angular_velocity(instant));
 
   FrameReport report;
@@ -91,6 +94,7 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
   }
   const Surprise surprise = updater_.update(state_, rows_);
   if (options_.adapt_noise && !report.at_rest) noise_.add(surprise, mean_step(steps).duration);
+  report.strained = strained();
   if (!report.keyframe) state_.remove_clone(static_cast<int>(state_.clones.size()) - 1);
   return report;
 }
@@ -115,6 +119,14 @@ void Filter::observe_landmarks(const CornerFrame& frame, const Vector3& angular_
     if (!report.jolted) allow_for_jolt(-1);
   }
   corners_.settle_landmarks(state_, report);
+}
+
+bool Filter::strained() const {
+  constexpr double kImuFactor = 10;
+  constexpr double kPixelFactor = 1.5;
+  const ImuNoise& declared = state_.calibration.imu_noise;
+  return imu_noise().accelerometer_noise_density > kImuFactor * declared.accelerometer_noise_density &&
+         pixel_noise() > kPixelFactor * options_.pixel_noise;
 }
 
 bool Filter::rests(std::span<const ImuStep> steps) {

@@ -4,6 +4,7 @@
 #include "filter/imu_buffer.h"
 #include "filter/noise_tuner.h"
 #include "filter/rest.h"
+#include "filter/scale_direction.h"
 #include "geometry/pose_constraint.h"
 
 namespace orcvio {
@@ -18,7 +19,7 @@ struct StartPrior {
   double accelerometer_bias = 0.1;
   double time_offset = 0.02;
   double extrinsic_shift = 0.005;
-  double extrinsic_turn = 0.5 * kDegree;
+  double extrinsic_turn = 0.2 * kDegree;
 };
 
 /// Where the filter begins: one keyframe, or several whose states have been fitted together.
@@ -32,6 +33,7 @@ struct Start {
   StartPrior prior;  ///< On the first keyframe.
   double time_offset = 0;
   double typical_inverse_depth = 0.2;
+  double pixel_noise_factor = 1;  ///< How much noisier than declared the corners seem.
   /// What else is known, such as the distance travelled. The nuisance may be empty.
   std::vector<PoseConstraint> constraints;
 };
@@ -39,6 +41,8 @@ struct Start {
 struct FrameReport : CornerReport {
   bool keyframe = false;
   bool at_rest = false;
+  /// Both the images and the IMU had to be thought far noisier than declared: the sign of a wrong state that fits.
+  bool strained = false;
   bool jolted = false;  ///< The landmarks overruled the IMU.
 };
 
@@ -70,6 +74,7 @@ class Filter {
   void set_prior(const StartPrior& prior);
   std::vector<ImuStep> propagate_to(Timestamp imu_stamp, const ImuBuffer& imu);
   void observe_landmarks(const CornerFrame& frame, const Vector3& angular_velocity, FrameReport& report);
+  [[nodiscard]] bool strained() const;
   bool rests(std::span<const ImuStep> steps);
   [[nodiscard]] bool deserves_keyframe(const CornerFrame& frame) const;
   int append_constraints(std::span<const PoseConstraint> constraints);
@@ -81,6 +86,7 @@ class Filter {
   CornerFrame last_keyframe_;
   bool resting_ = false;
   NoiseTuner noise_;
+  ScaleGuard scale_guard_;
   SparseRows rows_;
   Updater updater_;
 };

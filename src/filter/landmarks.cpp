@@ -5,7 +5,7 @@
 
 namespace orcvio {
 
-void add_landmark(State& state, std::int64_t id, const Rig& rig, const PointFit& fit) {
+void add_landmark(State& state, std::int64_t id, const CameraSet& rig, const PointFit& fit) {
   const Clone& anchor = state.clones[fit.rows.back().camera];
   Landmark landmark{id, anchor.stamp, fit.point, state.landmark_slots.take()};
   landmark.point.parameters -= fit.covariance * fit.gradient;

@@ -9,7 +9,7 @@ namespace orcvio {
 
 /// Adds a point fitted among the clones, with the covariance that the fit and the clones give it. This uses three of
 /// the fit's dimensions; the rest are independent of them and are still to be used. A slot must be available.
-void add_landmark(State& state, std::int64_t id, const Rig& rig, const PointFit& fit);
+void add_landmark(State& state, std::int64_t id, const CameraSet& rig, const PointFit& fit);
 
 /// Appends the two rows of a sighting from the newest clone. Returns false if that cannot see the landmark.
 bool append_sighting(const State& state, const Landmark& landmark, const Vector2& pixel, double pixel_noise,

@@ -9,7 +9,7 @@ struct LinearDepth {
   double information = 0;
 };
 
-LinearDepth linear_depth(const Rig& rig, std::span<const PointView> views) {
+LinearDepth linear_depth(const CameraSet& rig, std::span<const PointView> views) {
   const Pose& anchor = rig.world_from_cameras[views.back().camera];
   const Vector3 direction = anchor.linear() * views.back().ray;
   const double weight = square(rig.lens.focal_length.x() / rig.pixel_noise);
@@ -24,7 +24,7 @@ LinearDepth linear_depth(const Rig& rig, std::span<const PointView> views) {
   return sum;
 }
 
-bool linearise_point(const Rig& rig, std::span<const PointView> views, const DepthPrior& prior, PointFit& fit) {
+bool linearise_point(const CameraSet& rig, std::span<const PointView> views, const DepthPrior& prior, PointFit& fit) {
   const Pose& anchor = rig.world_from_cameras[views.back().camera];
   const double weight = 1 / rig.pixel_noise;
   const double from_prior = fit.point.inverse_depth() - prior.inverse_depth;
@@ -48,12 +48,12 @@ bool linearise_point(const Rig& rig, std::span<const PointView> views, const Dep
 
 }  // namespace
 
-double depth_information(const Rig& rig, std::span<const PointView> views) {
+double depth_information(const CameraSet& rig, std::span<const PointView> views) {
   // The direction is unknown too, and takes up about two thirds.
   return linear_depth(rig, views).information / 3;
 }
 
-bool fit_point(const Rig& rig, std::span<const PointView> views, const DepthPrior& prior, PointFit& fit) {
+bool fit_point(const CameraSet& rig, std::span<const PointView> views, const DepthPrior& prior, PointFit& fit) {
   constexpr int kIterations = 5;
   constexpr double kSettled = 0.01;
   const LinearDepth linear = linear_depth(rig, views);

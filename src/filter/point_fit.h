@@ -15,7 +15,7 @@ struct PointView {
 };
 
 /// The cameras that points are fitted among.
-struct Rig {
+struct CameraSet {
   const Lens& lens;
   std::span<const Pose> world_from_cameras;
   Vector3 pivot;
@@ -47,10 +47,10 @@ struct PointFit {
 };
 
 /// What the views' parallax can tell about the inverse depth, as one over a variance.
-double depth_information(const Rig& rig, std::span<const PointView> views);
+double depth_information(const CameraSet& rig, std::span<const PointView> views);
 
 /// Triangulates linearly, then refines by Gauss-Newton. Returns false if a camera cannot see the result.
 /// `fit` is an argument so that its memory serves again.
-bool fit_point(const Rig& rig, std::span<const PointView> views, const DepthPrior& prior, PointFit& fit);
+bool fit_point(const CameraSet& rig, std::span<const PointView> views, const DepthPrior& prior, PointFit& fit);
 
 }  // namespace orcvio

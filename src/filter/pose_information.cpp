@@ -7,7 +7,7 @@
 
 namespace orcvio {
 
-Matrix<2, kLensParameters> lens_rows(const Rig& rig, const PointFit::Row& row) {
+Matrix<2, kLensParameters> lens_rows(const CameraSet& rig, const PointFit::Row& row) {
   return lens_jacobian(rig.lens, row.in_camera) / rig.pixel_noise;
 }
 
@@ -21,7 +21,7 @@ void PoseInformation::reset(int cameras, bool with_lens) {
   if (explained_.rows() != padded) explained_.resize(padded, 192);
 }
 
-void PoseInformation::add(const Rig& rig, const PointFit& fit, double weight) {
+void PoseInformation::add(const CameraSet& rig, const PointFit& fit, double weight) {
   if (depth_ + 3 > explained_.cols()) explained_.conservativeResize(Eigen::NoChange, 2 * explained_.cols());
   explained_.middleCols<3>(depth_).setZero();
   const Matrix3 root = std::sqrt(weight) * Matrix3(fit.covariance.llt().matrixL());
@@ -39,7 +39,7 @@ void PoseInformation::add(const Rig& rig, const PointFit& fit, double weight) {
   depth_ += 3;
 }
 
-void PoseInformation::add_lens(const Rig& rig, const PointFit::Row& row, const Vector2& residual,
+void PoseInformation::add_lens(const CameraSet& rig, const PointFit::Row& row, const Vector2& residual,
                                const Matrix<2, 3>& basis, double weight) {
   const int at = 6 * cameras_;
   const Matrix<kLensParameters, 2> by_lens = lens_rows(rig, row).transpose();
@@ -51,6 +51,16 @@ void PoseInformation::add_lens(const Rig& rig, const PointFit::Row& row, const V
 
 void PoseInformation::finish() {
   subtract_outer_product({panel_.data(), panel_.rows()}, panel_.cols(), {explained_.data(), explained_.rows()}, depth_);
+  // A prior on a point's depth would otherwise tie the cameras to the world. This makes it move with the last of them.
+  const int last = 6 * (cameras_ - 1);
+  panel_.middleCols<6>(last).setZero();
+  for (int at = 0; at < last; at += 6) panel_.middleCols<6>(last) -= panel_.middleCols<6>(at);
+  panel_.middleRows<6>(last).setZero();
+  gradient_.segment<6>(last).setZero();
+  for (int at = 0; at < last; at += 6) {
+    panel_.middleRows<6>(last) -= panel_.middleRows<6>(at);
+    gradient_.segment<6>(last) -= gradient_.segment<6>(at);
+  }
 }
 
 void PoseInformation::compress() {

@@ -12,7 +12,7 @@ namespace orcvio {
 class PoseInformation {
  public:
   void reset(int cameras, bool with_lens);
-  void add(const Rig& rig, const PointFit& fit, double weight = 1);
+  void add(const CameraSet& rig, const PointFit& fit, double weight = 1);
 
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool empty() const { return depth_ == 0; }
@@ -29,7 +29,7 @@ class PoseInformation {
   [[nodiscard]] double residual(int index) const { return panel_(panel_.cols(), index); }
 
  private:
-  void add_lens(const Rig& rig, const PointFit::Row& row, const Vector2& residual, const Matrix<2, 3>& basis,
+  void add_lens(const CameraSet& rig, const PointFit::Row& row, const Vector2& residual, const Matrix<2, 3>& basis,
                 double weight);
 
   int cameras_ = 0;
@@ -41,6 +41,6 @@ class PoseInformation {
 };
 
 /// The whitened derivative of one of a fit's rows by the lens's parameters.
-Matrix<2, 9> lens_rows(const Rig& rig, const PointFit::Row& row);
+Matrix<2, 9> lens_rows(const CameraSet& rig, const PointFit::Row& row);
 
 }  // namespace orcvio

@@ -1,30 +1,63 @@
 #include "filter/scale_direction.h"
 
+#include <algorithm>
+
+#include "support/time.h"
+
 namespace orcvio {
 namespace {
 
-/// The row that reads off how much an error stretches the window, by least squares. It is blind to turns and shifts.
-SparseRows stretch_of_window(const State& state) {
-  Vector3 centre = Vector3::Zero();
-  for (const Clone& clone : state.clones) centre += clone.world_from_camera.translation() / state.clones.size();
-  double spread = 1e-12;
-  for (const Clone& clone : state.clones) spread += (clone.world_from_camera.translation() - centre).squaredNorm();
-  SparseRows row;
-  row.begin(0);
-  for (const Clone& clone : state.clones) {
-    const Vector3 outward = (clone.world_from_camera.translation() - centre) / spread;
-    row.add(clone.index, outward);
-    row.add(clone.index + 3, (clone.world_from_camera.translation() - state.pivot).cross(outward));
+/// How much an error stretches the window, by least squares. It is blind to turns and shifts.
+class Stretch {
+ public:
+  explicit Stretch(const State& state) : cross_covariance_(state.active_size()) {
+    Vector3 centre = Vector3::Zero();
+    for (const Clone& clone : state.clones) centre += clone.world_from_camera.translation() / state.clones.size();
+    double spread = 1e-12;
+    for (const Clone& clone : state.clones) spread += (clone.world_from_camera.translation() - centre).squaredNorm();
+    row_.begin(0);
+    for (const Clone& clone : state.clones) {
+      const Vector3 outward = (clone.world_from_camera.translation() - centre) / spread;
+      row_.add(clone.index, outward);
+      row_.add(clone.index + 3, (clone.world_from_camera.translation() - state.pivot).cross(outward));
+    }
+    combine_columns({state.covariance.data(), state.covariance.rows()}, state.active_size(), row_[0],
+                    cross_covariance_.data());
   }
-  return row;
-}
+
+  [[nodiscard]] double of(const Eigen::VectorXd& error) const {
+    double sum = 0;
+    for (const SparseEntry& entry : row_[0]) sum += entry.value * error[entry.index];
+    return sum;
+  }
+
+  /// Whether its standard deviation is above `least`. A window that has hardly moved has no scale to speak of.
+  [[nodiscard]] bool doubtful(double least) const {
+    constexpr double kShapelessSigma = 0.3;
+    const double variance = of(cross_covariance_);
+    return variance > square(least) && variance < square(kShapelessSigma);
+  }
+
+  /// Changes the error's variables to error + change * stretch.
+  void bend(State& state, const Eigen::VectorXd& change) const {
+    const Eigen::VectorXd mixed = cross_covariance_ + 0.5 * of(cross_covariance_) * change;
+    add_symmetric_product({state.covariance.data(), state.covariance.rows()}, state.active_size(), change.data(),
+                          mixed.data());
+  }
+
+ private:
+  SparseRows row_;
+  Eigen::VectorXd cross_covariance_;
+};
 
 }  // namespace
 
 void scale_direction(const State& state, Eigen::VectorXd& direction) {
   direction.setZero(state.active_size());
   direction.segment<3>(kVelocity) = state.imu.velocity;
-  direction.segment<3>(kPosition) = state.imu.world_from_imu.translation() - state.pivot;
+  // The next clone inherits this, so it is the camera's position that counts.
+  const Vector3 camera = state.imu.world_from_imu * state.calibration.imu_from_camera.translation();
+  direction.segment<3>(kPosition) = camera - state.pivot;
   for (const Clone& clone : state.clones) {
     direction.segment<3>(clone.index) = clone.world_from_camera.translation() - state.pivot;
   }
@@ -32,22 +65,36 @@ void scale_direction(const State& state, Eigen::VectorXd& direction) {
 }
 
 void carry_scale_direction(State& state, const Eigen::VectorXd& before) {
-  constexpr double kShapelessSigma = 0.3;
-  const int size = state.active_size();
-  const SparseRows stretch = stretch_of_window(state);
-  Eigen::VectorXd with_stretch(size);
-  combine_columns({state.covariance.data(), state.covariance.rows()}, size, stretch[0], with_stretch.data());
-  double variance = 0;
-  for (const SparseEntry& entry : stretch[0]) variance += entry.value * with_stretch[entry.index];
-  // A window that has hardly moved has no scale to speak of.
-  if (!(variance > 0 && variance < square(kShapelessSigma))) return;
-
-  // With T = I + change * stretch, T P T^T = P + change * mixed^T + mixed * change^T.
+  const Stretch stretch(state);
+  const double growth = 1 / stretch.of(before);
+  if (!stretch.doubtful(0) || !(std::abs(growth - 1) < 0.5)) return;
+  // The linear correction multiplied inverse depths by 2 - growth, where dividing by the growth keeps the images.
+  for (Landmark& landmark : state.landmarks) landmark.point.parameters.z() /= growth * (2 - growth);
   Eigen::VectorXd change;
   scale_direction(state, change);
-  change -= before;
-  const Eigen::VectorXd mixed = with_stretch + 0.5 * variance * change;
-  add_symmetric_product({state.covariance.data(), state.covariance.rows()}, size, change.data(), mixed.data());
+  stretch.bend(state, growth * (change - before));
+}
+
+void ScaleGuard::apply(State& state, const InertialState& before, double accelerometer_noise_density) {
+  constexpr double kMemory = 2;
+  constexpr double kCruisingSeconds = 5;  // That the acceleration would need to undo the velocity.
+  constexpr double kClearSigmas = 5;
+  constexpr double kDoubtfulScale = 0.02;  // The bias grows with the scale's variance, and is slight below.
+  const double t = to_seconds(state.imu.stamp - before.stamp);
+  const Vector3 gained = state.imu.velocity - before.velocity;
+  power_ += std::min(1.0, t / kMemory) * (gained.squaredNorm() / (3 * t) - power_);
+  const bool cruising = state.imu.velocity.norm() > kCruisingSeconds * std::sqrt(3 * power_ / t);
+  if (!cruising) return;
+  const Stretch stretch(state);
+  if (!stretch.doubtful(kDoubtfulScale)) return;
+
+  const double share = std::min(1.0, square(kClearSigmas * accelerometer_noise_density) / power_);
+  const Vector3 lever = state.calibration.imu_from_camera.translation();
+  const Vector3 travel = state.imu.world_from_imu * lever - before.world_from_imu * lever;
+  Eigen::VectorXd change = Eigen::VectorXd::Zero(state.active_size());
+  change.segment<3>(kVelocity) = share * gained;
+  change.segment<3>(kPosition) = share * (travel - t * before.velocity);
+  stretch.bend(state, change);
 }
 
 }  // namespace orcvio

@@ -28,7 +28,7 @@ Status Health::assess(const FrameReport& report, int corners, const Estimate& es
   accepted_ = fade * accepted_ + report.accepted + (report.at_rest ? corners : 0);
   rejected_ = fade * rejected_ + report.rejected;
 
-  const bool contradicted = rejected_ > std::max<double>(accepted_, kFewCorners);
+  const bool contradicted = report.strained || rejected_ > std::max<double>(accepted_, kFewCorners);
   contradicted_seconds_ = contradicted ? contradicted_seconds_ + std::min(elapsed, kMemory) : 0;
   if (!contradicted && accepted_ >= kFewCorners) last_confirmed_ = estimate.stamp;
   const double blind = to_seconds(estimate.stamp - last_confirmed_);

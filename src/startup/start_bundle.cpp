@@ -63,7 +63,7 @@ StartBundle::StartBundle(const Lens& lens, double pixel_noise, const InertialPat
   constexpr std::size_t kLeastViews = 3;
   std::map<std::int64_t, std::vector<PointView>> by_id;
   for (int camera = 0; camera < std::ssize(frames); ++camera) {
-    for (const Sighting& corner : frames[camera].corners)
+    for (const FrameCorner& corner : frames[camera].corners)
       by_id[corner.id].push_back({camera, corner.pixel, corner.ray});
   }
   for (auto& [id, views] : by_id) {
@@ -74,7 +74,7 @@ StartBundle::StartBundle(const Lens& lens, double pixel_noise, const InertialPat
 void StartBundle::fill(Trial& trial) const {
   trial.path = path_.evaluate(trial.parameters);
   trial.fits.resize(tracks_.size());
-  const Rig rig{lens_, trial.path.world_from_cameras, Vector3::Zero(), pixel_noise_};
+  const CameraSet rig{lens_, trial.path.world_from_cameras, Vector3::Zero(), pixel_noise_};
   for (std::size_t i = 0; i < tracks_.size(); ++i) {
     if (!fit_point(rig, tracks_[i], depth_prior_, trial.fits[i])) trial.fits[i].rows.clear();
   }
@@ -98,7 +98,7 @@ double StartBundle::robust_cost(const Trial& trial, double misfit) const {
 
 void StartBundle::linearise(const Trial& trial, double misfit) {
   const std::vector<Pose>& cameras = trial.path.world_from_cameras;
-  const Rig rig{lens_, cameras, Vector3::Zero(), pixel_noise_};
+  const CameraSet rig{lens_, cameras, Vector3::Zero(), pixel_noise_};
   information_.reset(static_cast<int>(cameras.size()), false);
   for (const PointFit& fit : trial.fits) {
     if (!fit.rows.empty()) information_.add(rig, fit, 1 / (1 + track_misfit(fit) / (kCauchyMisfit * misfit)));
@@ -121,7 +121,7 @@ void StartBundle::linearise(const Trial& trial, double misfit) {
   gradient_ = transposed * gradient + prior.cwiseProduct(trial.parameters);
 }
 
-void StartBundle::minimise(Trial& trial, int iterations) {
+void StartBundle::minimise(Trial& trial, int iterations, bool imu_held) {
   constexpr double kSettled = 0.05;
   constexpr int kHalvings = 4;
   fill(trial);
@@ -131,6 +131,7 @@ void StartBundle::minimise(Trial& trial, int iterations) {
     const double misfit = std::max(0.25, median_misfit(trial.fits));
     const double cost = robust_cost(trial, misfit);
     linearise(trial, misfit);
+    if (imu_held) hessian_.diagonal().tail(hessian_.rows() - InertialPath::kBiases) *= 1e6;
     Eigen::VectorXd step = hessian_.llt().solve(gradient_);
     if (!(step.dot(gradient_) > kSettled * std::max(1.0, misfit))) return;
     int halvings = 0;
@@ -144,12 +145,12 @@ void StartBundle::minimise(Trial& trial, int iterations) {
   }
 }
 
-BundleSolution StartBundle::solve_from_nothing(double inverse_depth) {
+BundleSolution StartBundle::solve_from_nothing(double inverse_depth, bool imu_held) {
   Trial trial{Eigen::VectorXd::Zero(path_.prior_sigmas().size()), {}, {}};
   length_.reset();
   for (const double spread : {0.01, 0.3}) {
     depth_prior_ = {inverse_depth, 1 / square(spread * inverse_depth)};
-    minimise(trial, 3);
+    minimise(trial, 3, imu_held);
   }
   return solve(trial.parameters);
 }
@@ -159,7 +160,7 @@ BundleSolution StartBundle::solve(const Eigen::VectorXd& guess, const std::optio
   depth_prior_ = {0.15, 1 / square(4.0)};  // So wide that all the points together say next to nothing about scale.
   length_ = length;
   Trial trial{guess, {}, {}};
-  minimise(trial, kIterations);
+  minimise(trial, kIterations, false);
 
   BundleSolution solution;
   solution.cost = robust_cost(trial, 1);

@@ -34,7 +34,9 @@ class StartBundle {
   [[nodiscard]] int track_count() const { return static_cast<int>(tracks_.size()); }
 
   /// Needs no guess but a rough distance to the scene: it first holds all points near that, then lets them go.
-  BundleSolution solve_from_nothing(double inverse_depth);
+  /// `imu_held` holds the biases, the time offset and the noise with them. Driving towards a distant scene, a
+  /// gyroscope bias can otherwise pass for sideways motion.
+  BundleSolution solve_from_nothing(double inverse_depth, bool imu_held);
   BundleSolution solve(const Eigen::VectorXd& guess, const std::optional<KnownLength>& length = std::nullopt);
 
  private:
@@ -47,7 +49,7 @@ class StartBundle {
   void fill(Trial& trial) const;
   [[nodiscard]] double robust_cost(const Trial& trial, double misfit) const;
   void linearise(const Trial& trial, double misfit);
-  void minimise(Trial& trial, int iterations);
+  void minimise(Trial& trial, int iterations, bool imu_held);
   [[nodiscard]] std::optional<PoseConstraint> length_rows(const Trial& trial) const;
 
   const Lens& lens_;

@@ -13,18 +13,13 @@ Start make_start(std::vector<CornerFrame> keyframes, const BundleSolution& solut
   const std::vector<InertialState>& states = solution.path.states;
   start.prior = prior;
   start.time_offset = to_seconds(states.front().stamp - keyframes.front().stamp);
+  start.pixel_noise_factor = std::sqrt(std::max(1.0, solution.misfit));
   start.typical_inverse_depth = solution.typical_inverse_depth;
   for (std::size_t k = 0; k < keyframes.size(); ++k) {
     start.keyframes.push_back({std::move(keyframes[k]), states[k]});
     start.keyframes.back().imu.world_from_imu.translation() -= states.front().world_from_imu.translation();
   }
   return start;
-}
-
-bool explains_the_images(const BundleSolution& solution) {
-  constexpr double kWorstMisfit = 3;
-  constexpr double kLeastInFront = 0.85;
-  return solution.misfit < kWorstMisfit && solution.share_in_front > kLeastInFront;
 }
 
 }  // namespace
@@ -64,7 +59,7 @@ std::optional<Start> Starter::add_frame(CornerFrame frame, const ImuBuffer& imu,
     return std::nullopt;
   }
   // Attempts grow rarer as they grow dearer, so that a start that cannot succeed still keeps up with the camera.
-  const double period = std::clamp(0.15 * to_seconds(stamp - *first_stamp_), kAttemptPeriod, kLongestAttemptPeriod);
+  const double period = std::clamp(0.15 * seconds_waited(), kAttemptPeriod, kLongestAttemptPeriod);
   if (last_attempt_ && to_seconds(stamp - *last_attempt_) < period) return std::nullopt;
   last_attempt_ = stamp;
   return start_in_motion(imu, length_source);
@@ -102,18 +97,26 @@ BundleSolution Starter::best_solution(StartBundle& bundle, const InertialPath& p
     BundleSolution warm = bundle.solve(path.parameters_through(*last_solution_));
     if (explains_the_images(warm) && !well_conditioned(warm)) return warm;
     // A solution about to be accepted must first beat those from other beginnings.
-    BundleSolution cold = bundle.solve_from_nothing(0.2);
+    BundleSolution cold = bundle.solve_from_nothing(0.2, false);
     return warm.cost <= cold.cost ? warm : cold;
   }
-  BundleSolution indoors = bundle.solve_from_nothing(0.4);
-  BundleSolution outdoors = bundle.solve_from_nothing(0.05);
+  BundleSolution indoors = bundle.solve_from_nothing(0.4, false);
+  BundleSolution outdoors = bundle.solve_from_nothing(0.05, true);
   return indoors.cost <= outdoors.cost ? indoors : outdoors;
+}
+
+double Starter::seconds_waited() const { return to_seconds(frames_.back().stamp - first_stamp_.value_or(0)); }
+
+bool Starter::explains_the_images(const BundleSolution& solution) const {
+  constexpr double kLeastInFront = 0.85;
+  // A misfit that outlasts several attempts is more likely the camera's own noise than a wrong solution.
+  const double worst_misfit = std::clamp(3 * seconds_waited(), 3.0, 10.0);
+  return solution.misfit < worst_misfit && solution.share_in_front > kLeastInFront;
 }
 
 bool Starter::well_conditioned(const BundleSolution& solution) const {
   // The longer the wait, the rougher a start is worth having. The filter's covariance will say how rough it is.
-  const double waited = to_seconds(frames_.back().stamp - first_stamp_.value_or(0));
-  const double share = std::clamp(0.15 * waited, 0.1, 0.2);
+  const double share = std::clamp(0.15 * seconds_waited(), 0.1, 0.2);
   constexpr double kNegligibleSpeed = 0.03;
   double speed = 0;
   for (const InertialState& state : solution.path.states) speed = std::max(speed, state.velocity.norm());
@@ -138,6 +141,9 @@ std::optional<Start> Starter::start_in_motion(const ImuBuffer& imu, const Length
   if (well_conditioned(solution)) return start;
 
   waiting_for_ = "a change of speed, a stop, or objects of known size: constant velocity does not show the scale";
+  // Over a shorter stretch few objects are passed, and those few are seen from one side.
+  constexpr double kShortestSurvey = 1.5;
+  if (to_seconds(stamps.back() - stamps.front()) < kShortestSurvey) return std::nullopt;
   std::vector<StampedPose> cameras;
   for (const CornerFrame& frame : frames_) {
     cameras.push_back({frame.stamp, camera_pose_in(start, frame.stamp, calibration_.imu_from_camera, imu)});

@@ -30,6 +30,8 @@ class Starter {
   std::optional<Start> start_in_motion(const ImuBuffer& imu, const LengthSource& length_source);
   [[nodiscard]] std::vector<CornerFrame> pick_keyframes() const;
   BundleSolution best_solution(StartBundle& bundle, const InertialPath& path);
+  [[nodiscard]] double seconds_waited() const;
+  [[nodiscard]] bool explains_the_images(const BundleSolution& solution) const;
   [[nodiscard]] bool well_conditioned(const BundleSolution& solution) const;
   [[nodiscard]] StartPrior prior() const;
 

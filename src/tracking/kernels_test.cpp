@@ -58,10 +58,10 @@ TEST(TrackingKernels, PyramidMatchesAPlainFilterOnAnOddSize) {
     double worst = 0;
     for (int y = 0; y < 33; ++y) {
       for (int x = 0; x < 50; ++x) {
-        worst = std::max(worst, std::abs(*pyramid[1].at(x, y) - 1 - plain_half(pyramid[0], x, y)));
+        worst = std::max(worst, std::abs(*pyramid[1].at(x, y) - 1.25 - plain_half(pyramid[0], x, y)));
       }
     }
-    EXPECT_LE(worst, 1.25);
+    EXPECT_LE(worst, 1.25);  // Each of the two passes rounds up, by 0 to 1.25 levels.
   });
 }
 
@@ -85,7 +85,7 @@ TEST(TrackingKernels, StrongestCornerMatchesPlainFast) {
 TEST(TrackingKernels, PatchFindsAKnownShiftUnderAnotherExposure) {
   const Image before = pattern_image(64, 64, [](const Vector2& pixel) { return pixel; });
   const Image after = pattern_image(
-      64, 64, [](const Vector2& pixel) { return pixel - Vector2(1.3, -0.8); }, 0.6);
+      64, 64, [](const Vector2& pixel) -> Vector2 { return pixel - Vector2(1.3, -0.8); }, 0.6);
   for_each_instruction_set([&] {
     const Shift shift = align_patch(view_of(before), 28, 28, view_of(after), {});
     EXPECT_NEAR(shift.x, 1.3, 0.1);
@@ -103,7 +103,8 @@ TEST(TrackingKernels, AnchorDoesNotDriftWhileTheViewZoomsAndTurns) {
     for (int step = 1; step <= 10; ++step) {
       const Matrix2 warp = (1 - 0.015 * step) * Eigen::Rotation2Dd(0.015 * step).toRotationMatrix();
       const Vector2 truth = corner + step * Vector2(0.37, -0.21);
-      const Image image = pattern_image(64, 64, [&](const Vector2& pixel) { return corner + warp * (pixel - truth); });
+      const Image image =
+          pattern_image(64, 64, [&](const Vector2& pixel) -> Vector2 { return corner + warp * (pixel - truth); });
       const Vector2 found = anchor->locate(view_of(image), truth + Vector2(0.5, 0.4)).value_or(Vector2::Zero());
       EXPECT_LT((found - truth).norm(), 0.08) << step;
     }

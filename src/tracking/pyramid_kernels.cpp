@@ -11,7 +11,7 @@ HWY_BEFORE_NAMESPACE();
 namespace orcvio::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// (a + 3 b + 3 c + d) / 8 without leaving 8 bits. Rounding brightens it by up to a level, which matching ignores.
+/// (a + 3 b + 3 c + d) / 8 without leaving 8 bits. Rounding brightens it by about a level, which matching ignores.
 template <typename Tag>
 HWY_INLINE auto smooth(Tag tag, const std::uint8_t* a, const std::uint8_t* b, const std::uint8_t* c,
                        const std::uint8_t* d) {
