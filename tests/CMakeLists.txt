@@ -11,4 +11,5 @@ endforeach()
 
 orcvio_python_test(install_packages ${PROJECT_SOURCE_DIR}/tools/install_packages_test.py tools)
 orcvio_python_test(fetch_models ${PROJECT_SOURCE_DIR}/tools/fetch_models_test.py tools)
+orcvio_python_test(type_names ${PROJECT_SOURCE_DIR}/tools/type_names_test.py tools)
 orcvio_python_test(training ${PROJECT_SOURCE_DIR}/training/training_test.py training)
