@@ -1,0 +1,90 @@
+#include <fmt/core.h>
+
+#include <map>
+
+#include "commands.h"
+#include "simulated_run.h"
+
+namespace orcvio {
+namespace {
+
+using simulation::simulate;
+
+double percent_error(const RunOutcome& outcome) { return 100 * outcome.scores.translation_error.value_or(NAN); }
+
+void print_consistency() {
+  constexpr std::uint64_t kRuns = 50;
+  Matrix2 sums = Matrix2::Zero();
+  for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
+    const simulation::Sequence sequence = simulate_with_errors({.scene = "street", .seed = seed, .duration = 30});
+    for (const int objects : {0, 1}) {
+      const RunOutcome outcome = run_simulated(sequence, {.objects = objects == 1});
+      sums.row(objects) += Vector2(outcome.orientation_nees, outcome.position_nees);
+    }
+  }
+  for (const int objects : {0, 1}) {
+    fmt::print("{:<16} mean NEES: orientation {:.2f}, position {:.2f}\n", objects == 1 ? "with objects" : "without",
+               sums(objects, 0) / kRuns, sums(objects, 1) / kRuns);
+  }
+}
+
+void print_rest() {
+  for (const char* scene : {"lab", "street"}) {
+    const RunOutcome outcome = run_simulated(simulate({.scene = scene, .laps = 2, .duration = 60, .rest = 60}));
+    fmt::print("{:<8} strays {:.1f} mm in a minute at rest\n", scene, 1e3 * wander(outcome, 60));
+  }
+}
+
+void print_offset() {
+  for (const char* scene : {"lab", "street"}) {
+    for (const double offset : {-0.04, 0.04}) {
+      const RunOutcome outcome =
+          run_simulated(simulate({.scene = scene, .duration = 30, .time_offset = offset}), {.known_start = false});
+      fmt::print("{:<8} {:+.0f} ms is found as {:+.2f} ms\n", scene, 1e3 * offset,
+                 1e3 * outcome.calibration.time_offset);
+    }
+  }
+}
+
+void print_lenses() {
+  for (const std::string& lens : simulation::lens_names()) {
+    double sum = 0;
+    for (const std::uint64_t seed : {1, 2, 3, 4, 5}) {
+      const auto sequence = simulate({.scene = "lab", .seed = seed, .duration = 30, .lens = lens});
+      sum += run_simulated(sequence, {.known_start = false}).scores.ate;
+    }
+    fmt::print("{:<20} mean ATE {:.4f} m\n", lens, sum / 5);
+  }
+}
+
+void print_with_and_without_objects(const std::string& name, const simulation::Sequence& sequence) {
+  const RunOutcome without = run_simulated(sequence);
+  const RunOutcome with = run_simulated(sequence, {.options = {.map = {.loop_closure = false}}, .objects = true});
+  fmt::print("{:<10} {:5.0f} m: TE {:.2f} % with objects, {:.2f} % without; starts {} and {}\n", name,
+             with.scores.length, percent_error(with), percent_error(without), with.statistics.counts.at("starts"),
+             without.statistics.counts.at("starts"));
+}
+
+void print_street() {
+  for (const std::uint64_t seed : {1, 2, 3}) {
+    print_with_and_without_objects(fmt::format("seed {}", seed), simulate({.scene = "street", .seed = seed}));
+  }
+}
+
+}  // namespace
+
+bool print_study(const std::string& name) {
+  const std::map<std::string, void (*)()> studies = {{"consistency", print_consistency},
+                                                     {"rest", print_rest},
+                                                     {"offset", print_offset},
+                                                     {"lenses", print_lenses},
+                                                     {"street", print_street}};
+  if (studies.contains(name)) studies.at(name)();
+  return studies.contains(name);
+}
+
+void print_path_study(const std::filesystem::path& path) {
+  print_with_and_without_objects(path.stem().string(), simulate({.path = path}));
+}
+
+}  // namespace orcvio

@@ -1,0 +1,160 @@
+// Whole runs on simulated flights. The simulator's truth is the independent answer.
+
+#include <gmock/gmock.h>
+
+#include <fstream>
+
+#include "filter/filter.h"
+#include "geometry/lie.h"
+#include "simulated_run.h"
+#include "support/testing.h"
+
+namespace orcvio {
+namespace {
+
+using simulation::Sequence;
+using simulation::simulate;
+using simulation::SimulatedFrame;
+
+void change_imu(Sequence& sequence, const std::function<void(double seconds, ImuSample&)>& change) {
+  for (SimulatedFrame& next : sequence.frames) {
+    for (ImuSample& sample : next.imu) change(1e-9 * static_cast<double>(sample.stamp - sequence.imu[0].stamp), sample);
+  }
+}
+
+TEST(Odometry, StartsWithinASecondAtRestAndInMotion) {
+  for (const double start : {0.0, 6.0, 13.0}) {
+    const RunOutcome outcome =
+        run_simulated(simulate({.scene = "lab", .duration = 8, .start = start}), {.known_start = false});
+    EXPECT_LT(outcome.first_pose_seconds, 1) << start;
+    EXPECT_LT(outcome.scores.ate, 0.05) << start;
+  }
+}
+
+TEST(Odometry, FollowsRenderedFrames) {
+  const RunOutcome outcome = run_simulated(simulate({.scene = "lab", .duration = 2, .start = 6}), {.images = true});
+  EXPECT_GT(outcome.scores.length, 0.5);
+  EXPECT_LT(outcome.scores.first_pose_rmse, 0.015);
+}
+
+TEST(Odometry, HoldsStillAfterMotion) {
+  const RunOutcome outcome = run_simulated(simulate({.scene = "lab", .duration = 8, .rest = 15}));
+  EXPECT_LT(wander(outcome, 15), 0.01);
+}
+
+TEST(Odometry, DoesNotStopWhileItCruises) {
+  const RunOutcome outcome = run_simulated(simulate({.scene = "street", .duration = 8, .start = 8}));
+  EXPECT_GT(outcome.scores.length, 8);
+  EXPECT_EQ(outcome.statistics.counts.at("frames_at_rest"), 0);
+}
+
+TEST(Odometry, FindsAnUndeclaredTimeOffset) {
+  for (const double offset : {-0.04, 0.04}) {
+    const Sequence sequence = simulate({.scene = "lab", .duration = 12, .time_offset = offset});
+    EXPECT_NEAR(run_simulated(sequence, {.known_start = false}).calibration.time_offset, offset, 1e-3);
+  }
+}
+
+TEST(Odometry, TakesTheScaleFromCarsWhenItStartsAtConstantVelocity) {
+  const testing::ScratchFolder folder;
+  std::ofstream path(folder / "straight.txt");
+  for (int metres = 0; metres < 300; ++metres) path << "1 0 0 0 0 1 0 0 0 0 1 " << metres << "\n";
+  path.close();
+  const Sequence sequence = simulate({.path = folder / "straight.txt", .duration = 10, .start = 10});
+  const RunOutcome outcome = run_simulated(sequence, {.known_start = false, .objects = true});
+  EXPECT_LT(outcome.first_pose_seconds, 3);
+  EXPECT_NEAR(outcome.estimates.back().velocity.norm(), 10, 0.6);
+}
+
+TEST(Odometry, RefinesWrongExtrinsicsAndIntrinsics) {
+  Sequence sequence = simulate({.scene = "lab", .duration = 25});
+  const Calibration truth = sequence.calibration;
+  sequence.calibration.imu_from_camera.linear() *= exp_so3(Vector3(0.3, -0.3, 0.3) * kDegree);
+  sequence.calibration.lens.focal_length.array() += 4;
+  const Calibration found = run_simulated(sequence, {.options = {.filter = {.estimate_intrinsics = true}}}).calibration;
+  EXPECT_LT(log_se3(found.imu_from_camera.inverse() * truth.imu_from_camera).tail<3>().norm(), 0.2 * kDegree);
+  EXPECT_NEAR(found.lens.focal_length.x(), truth.lens.focal_length.x(), 1.5);
+}
+
+TEST(Odometry, KnowsHowWrongItIs) {
+  constexpr int kRuns = 8;
+  Vector2 mean = Vector2::Zero();
+  for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
+    const RunOutcome outcome = run_simulated(simulate_with_errors({.scene = "street", .seed = seed, .duration = 10}));
+    mean += Vector2(outcome.orientation_nees, outcome.position_nees) / kRuns;
+  }
+  EXPECT_GT(mean.minCoeff(), 1.3);
+  EXPECT_LT(mean.maxCoeff(), 5.5);
+}
+
+TEST(Odometry, CopesWithAnImuFarWorseThanDeclared) {
+  Sequence sequence = simulate({.scene = "lab", .duration = 20, .imu_noise = {2e-3, 2e-5, 2e-2, 3e-3}});
+  sequence.calibration.imu_noise = {};
+  const RunOutcome fixed = run_simulated(sequence, {.options = {.filter = {.adapt_noise = false}}});
+  const RunOutcome adapted = run_simulated(sequence);
+  EXPECT_LT(adapted.orientation_nees, fixed.orientation_nees / 3);
+  EXPECT_LT(adapted.scores.ate, 0.15);
+}
+
+TEST(Odometry, StartsAndRunsOnCornersFarNoisierThanDeclared) {
+  const Sequence sequence = simulate({.scene = "lab", .duration = 12, .start = 6, .pixel_noise = 1.4});
+  const RunOutcome outcome = run_simulated(sequence, {.known_start = false});
+  EXPECT_LT(outcome.first_pose_seconds, 5);
+  EXPECT_EQ(outcome.statistics.counts.at("starts"), 1);
+  EXPECT_LT(outcome.scores.ate, 0.1);
+}
+
+TEST(Odometry, RidesOutAKnockThatTheImuMisreads) {
+  Sequence sequence = simulate({.scene = "lab", .duration = 12});
+  change_imu(sequence, [](double seconds, ImuSample& sample) {
+    if (seconds > 8.005 && seconds < 8.035) sample.angular_velocity.x() += 0.3;
+  });
+  const RunOutcome outcome = run_simulated(sequence);
+  EXPECT_GE(outcome.statistics.counts.at("jolts"), 1);
+  EXPECT_EQ(outcome.statistics.counts.at("starts"), 1);
+  EXPECT_LT(outcome.scores.ate, 0.03);
+}
+
+TEST(Odometry, StopsPublishingWhenItDivergesAndStartsAgain) {
+  Sequence sequence = simulate({.scene = "lab", .duration = 16});
+  change_imu(sequence, [](double seconds, ImuSample& sample) {
+    if (seconds > 6 && seconds < 6.5) sample.angular_velocity += Vector3(2, 2, 0);
+  });
+  const RunOutcome outcome = run_simulated(sequence);
+  EXPECT_EQ(outcome.statistics.counts.at("starts"), 2);
+  EXPECT_LT(outcome.estimates.size(), sequence.frames.size() - 4);
+  EXPECT_EQ(outcome.estimates.back().status, Status::kTracking);
+  EXPECT_NEAR(outcome.estimates.back().velocity.norm(), sequence.frames.back().truth.velocity.norm(), 0.1);
+}
+
+Filter filter_after(const Sequence& sequence, double gauge) {
+  ImuBuffer imu;
+  for (const ImuSample& sample : sequence.imu) imu.add(sample);
+  const auto corners = [&](const SimulatedFrame& next) {
+    return make_corner_frame(sequence.calibration.lens, next.frame.stamp, next.frame.features);
+  };
+  Start start;
+  start.keyframes.push_back({corners(sequence.frames.front()), sequence.frames.front().truth});
+  start.prior = {.gauge = gauge, .tilt = 0.01, .velocity = 0.02, .gyroscope_bias = 0.001};
+  Filter filter(sequence.calibration, {.adapt_noise = false}, start, imu);
+  for (const SimulatedFrame& next : std::span(sequence.frames).subspan(1)) filter.add_frame(corners(next), imu);
+  return filter;
+}
+
+TEST(Odometry, LearnsNothingOfPositionAndHeading) {
+  const Sequence sequence = simulate({.scene = "street", .duration = 15});
+  const Estimate sure = filter_after(sequence, 0).estimate();
+  const Estimate unsure = filter_after(sequence, 1).estimate();
+  // A doubt about the four directions must come through whole, and change nothing else.
+  Matrix<6, 4> directions = Matrix<6, 4>::Identity();
+  const Vector3 travel = sure.world_from_imu.translation() - sequence.frames.front().truth.world_from_imu.translation();
+  directions.col(3) << Vector3::UnitZ().cross(travel), Vector3::UnitZ();
+  ASSERT_GT(travel.norm(), 10);
+  const Matrix6 expected = directions * directions.transpose();
+  EXPECT_LT(testing::largest_difference(unsure.covariance - sure.covariance, expected), 1e-4 * expected.norm());
+  EXPECT_NEAR(unsure.covariance(5, 5) - sure.covariance(5, 5), 1, 1e-6);
+  EXPECT_LT(testing::largest_difference(unsure.world_from_imu.matrix(), sure.world_from_imu.matrix()), 1e-4);
+}
+
+}  // namespace
+}  // namespace orcvio
