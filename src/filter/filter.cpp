@@ -92,7 +92,7 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
     corners_.use_tracks(state_, false, rows_, report);
     last_keyframe_ = frame;
   }
-  const Surprise surprise = updater_.update(state_, rows_);
+  const Surprise surprise = update();
   if (options_.adapt_noise && !report.at_rest) noise_.add(surprise, mean_step(steps).duration);
   report.strained = strained();
   if (!report.keyframe) state_.remove_clone(static_cast<int>(state_.clones.size()) - 1);
@@ -119,6 +119,17 @@ void Filter::observe_landmarks(const CornerFrame& frame, const Vector3& angular_
     if (!report.jolted) allow_for_jolt(-1);
   }
   corners_.settle_landmarks(state_, report);
+}
+
+Surprise Filter::update() {
+  constexpr double kStandingSpeed = 0.03;
+  const bool standing = state_.imu.velocity.norm() < kStandingSpeed;
+  const Pose& keyframe = state_.clones[state_.clones.size() - 2].world_from_camera;
+  const Vector3 before = keyframe.translation();
+  const Surprise surprise = updater_.update(state_, rows_);
+  // Better biases also revise the whole way here, by far less than its uncertainty. One who stands would see only drift.
+  if (standing) state_.shift(before - keyframe.translation());
+  return surprise;
 }
 
 bool Filter::strained() const {

@@ -74,6 +74,7 @@ class Filter {
   void set_prior(const StartPrior& prior);
   std::vector<ImuStep> propagate_to(Timestamp imu_stamp, const ImuBuffer& imu);
   void observe_landmarks(const CornerFrame& frame, const Vector3& angular_velocity, FrameReport& report);
+  Surprise update();
   [[nodiscard]] bool strained() const;
   bool rests(std::span<const ImuStep> steps);
   [[nodiscard]] bool deserves_keyframe(const CornerFrame& frame) const;

@@ -73,6 +73,12 @@ void State::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   for (Landmark& landmark : landmarks) landmark.point.parameters += error.segment<3>(landmark.index);
 }
 
+void State::shift(const Vector3& by) {
+  imu.world_from_imu.translation() += by;
+  for (Clone& clone : clones) clone.world_from_camera.translation() += by;
+  pivot += by;
+}
+
 void State::redefine(int first_index, const SparseRows& rows) {
   const int size = active_size();
   const int count = rows.size();

@@ -86,6 +86,8 @@ struct State {
 
   /// Adds an error to the mean.
   void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
+  /// Moves the whole mean, which no measurement can see.
+  void shift(const Vector3& by);
   /// Makes the errors from `first_index` on the given functions of the present ones. It propagates, adds to the state
   /// and changes variables. Residuals are ignored.
   void redefine(int first_index, const SparseRows& rows);

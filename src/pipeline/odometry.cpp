@@ -30,11 +30,10 @@ Odometry::Odometry(const Calibration& calibration, const Options& options, LogBo
       starter_(calibration, options.filter) {}
 
 void Odometry::add_imu(const ImuSample& sample) {
-  constexpr double kImuGap = 0.06;
-  const bool after_gap = !imu_.empty() && to_seconds(sample.stamp - imu_.newest()) > kImuGap;
+  const Timestamp newest = imu_.empty() ? sample.stamp : imu_.newest();
   switch (imu_.add(sample)) {
     case ImuBuffer::Outcome::kAdded:
-      if (after_gap) log_.note(Trouble::kImuGap, sample.stamp);
+      if (imu_gaps_.is_gap(to_seconds(sample.stamp - newest))) log_.note(Trouble::kImuGap, sample.stamp);
       return;
     case ImuBuffer::Outcome::kReordered:
       return log_.note(Trouble::kImuReordered, sample.stamp);
@@ -48,7 +47,7 @@ void Odometry::add_imu(const ImuSample& sample) {
 }
 
 void Odometry::add_frame(const Frame& frame, std::span<const Box> moving, const LengthSource& length_source) {
-  note_gaps(frame.stamp);
+  if (last_stamp_ && frame_gaps_.is_gap(to_seconds(frame.stamp - *last_stamp_))) log_.note(Trouble::kFrameGap, frame.stamp);
   CornerFrame corners = find_corners(frame, moving);
   last_stamp_ = frame.stamp;
   made_keyframe_ = false;
@@ -58,14 +57,6 @@ void Odometry::add_frame(const Frame& frame, std::span<const Box> moving, const 
     try_to_start(std::move(corners), length_source);
   }
   imu_.forget_before(estimate_.stamp - to_nanoseconds(Starter::kLongestSpan + 0.5));
-}
-
-void Odometry::note_gaps(Timestamp stamp) {
-  if (!last_stamp_) return;
-  const double elapsed = to_seconds(stamp - *last_stamp_);
-  if (frame_period_ > 0 && elapsed > std::max(3.5 * frame_period_, 0.2)) log_.note(Trouble::kFrameGap, stamp);
-  frame_period_ =
-      frame_period_ > 0 ? frame_period_ + 0.1 * (std::min(elapsed, 2 * frame_period_) - frame_period_) : elapsed;
 }
 
 CornerFrame Odometry::find_corners(const Frame& frame, std::span<const Box> moving) {

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "pipeline/gap_watch.h"
 #include "pipeline/health.h"
 #include "pipeline/log_book.h"
 #include "pipeline/trajectory_store.h"
@@ -34,7 +35,6 @@ class Odometry {
   [[nodiscard]] std::string_view waiting_for() const { return starter_.waiting_for(); }
 
  private:
-  void note_gaps(Timestamp stamp);
   CornerFrame find_corners(const Frame& frame, std::span<const Box> moving);
   void try_to_start(CornerFrame corners, const LengthSource& length_source);
   void begin(const Start& start);
@@ -55,7 +55,8 @@ class Odometry {
   std::optional<Pose> last_trusted_;  ///< Where a new start carries on from.
   std::deque<Timestamp> waiting_stamps_;
   std::optional<Timestamp> last_stamp_;
-  double frame_period_ = 0;
+  GapWatch imu_gaps_{0.06};
+  GapWatch frame_gaps_{0.2};
   std::vector<Feature> features_;
   Estimate estimate_;
   bool made_keyframe_ = false;

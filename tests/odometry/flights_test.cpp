@@ -38,8 +38,9 @@ TEST(Odometry, FollowsRenderedFrames) {
 }
 
 TEST(Odometry, HoldsStillAfterMotion) {
-  const RunOutcome outcome = run_simulated(simulate({.scene = "lab", .duration = 8, .rest = 15}));
-  EXPECT_LT(wander(outcome, 15), 0.01);
+  for (const char* scene : {"lab", "street"}) {
+    EXPECT_LT(wander(run_simulated(simulate({.scene = scene, .duration = 30, .rest = 15})), 15), 0.01) << scene;
+  }
 }
 
 TEST(Odometry, DoesNotStopWhileItCruises) {

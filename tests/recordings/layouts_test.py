@@ -77,10 +77,11 @@ class LooseFrames(unittest.TestCase):
 @unittest.skipUnless(KITTI_DRIVE.is_dir(), f"needs {KITTI_DRIVE}")
 class Kitti(unittest.TestCase):
     def test_drive_as_downloaded(self) -> None:
-        drive = kitti_clip(12)
+        drive = kitti_clip(60)
         outcome = estimate(drive.parent, "--initial-state", "groundtruth")
         self.assertIn("only 10 Hz", outcome.stderr)
-        self.assertLess(evaluate(drive, outcome.folder)["first_pose_rmse_m"], 0.4)  # Of some 10 m.
+        self.assertNotIn("gaps in the IMU", outcome.stderr)
+        self.assertLess(evaluate(drive, outcome.folder)["first_pose_rmse_m"], 1.1)  # Of some 55 m.
 
         # A car 10 m ahead of the scanner, which is 0.81 m ahead of the IMU, 0.31 m to its right and 0.80 m above it.
         (drive / "tracklet_labels.xml").write_text(
