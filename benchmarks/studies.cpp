@@ -30,8 +30,11 @@ void print_consistency() {
 
 void print_rest() {
   for (const char* scene : {"lab", "street"}) {
-    const RunOutcome outcome = run_simulated(simulate({.scene = scene, .laps = 2, .duration = 60, .rest = 60}));
-    fmt::print("{:<8} strays {:.1f} mm in a minute at rest\n", scene, 1e3 * wander(outcome, 60));
+    for (const std::uint64_t seed : {1, 2, 3}) {
+      const auto sequence = simulate({.scene = scene, .seed = seed, .laps = 2, .duration = 60, .rest = 60});
+      fmt::print("{:<8} seed {}: strays {:.1f} mm in a minute at rest\n", scene, seed,
+                 1e3 * wander(run_simulated(sequence), 60));
+    }
   }
 }
 

@@ -127,7 +127,8 @@ Surprise Filter::update() {
   const Pose& keyframe = state_.clones[state_.clones.size() - 2].world_from_camera;
   const Vector3 before = keyframe.translation();
   const Surprise surprise = updater_.update(state_, rows_);
-  // Better biases also revise the whole way here, by far less than its uncertainty. One who stands would see only drift.
+  // Better biases also revise the whole way here, by far less than its uncertainty. One who stands would see only
+  // drift.
   if (standing) state_.shift(before - keyframe.translation());
   return surprise;
 }

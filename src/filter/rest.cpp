@@ -20,9 +20,10 @@ StillnessWatch::StillnessWatch(double pixel_noise) : tolerance_(pixel_noise) {}
 
 bool StillnessWatch::add(const CornerFrame& frame) {
   constexpr double kLeastSeconds = 0.24;
-  const bool unmoved = image_motion(reference_, frame) < tolerance_;
+  constexpr double kHysteresis = 1.5;  // Or noise would end a rest every few seconds.
+  const bool unmoved = image_motion(reference_, frame) < (still_ ? kHysteresis : 1) * tolerance_;
   if (!unmoved) reference_ = frame;
-  return unmoved && to_seconds(frame.stamp - reference_.stamp) >= kLeastSeconds;
+  return still_ = unmoved && to_seconds(frame.stamp - reference_.stamp) >= kLeastSeconds;
 }
 
 void append_rest_test(const State& state, std::span<const ImuStep> steps, SparseRows& rows) {

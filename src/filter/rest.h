@@ -20,6 +20,7 @@ class StillnessWatch {
  private:
   double tolerance_;
   CornerFrame reference_;
+  bool still_ = false;
 };
 
 /// Appends the paper's rows, which say that over the steps the IMU read only its biases and gravity, and three that say
