@@ -79,7 +79,7 @@ void PlaceStage::search(bool regardless) {
   const std::size_t count = ended_before_ + open.size();
   if (count == 0 && objects_at_last_search_ == 0) return;
   const auto timer = log_.time("places");
-  const bool lost = has_map_ && !closer_.located() && !open.empty();
+  const bool lost = has_map_ && !closer_.located_now() && !open.empty();
   const bool due = count != objects_at_last_search_ && to_seconds(last_waypoint_ - last_search_) > kSearchSeconds;
   closer_.add_objects(std::exchange(ended_, {}), std::move(open));
   if (regardless || due || lost) closer_.search_given_map();
@@ -101,7 +101,7 @@ void PlaceStage::finish() {
 Estimate PlaceStage::in_map(Estimate estimate) const {
   if (!estimate.has_pose()) return estimate;
   estimate.map_from_world = closer_.correction().at(last_waypoint_, estimate.world_from_imu.translation());
-  estimate.located = closer_.located();
+  estimate.located = closer_.located_now();
   return estimate;
 }
 
@@ -116,7 +116,10 @@ std::vector<Object> PlaceStage::objects() const {
 }
 
 std::vector<std::string> PlaceStage::warnings() const {
-  if (!has_map_ || closer_.located()) return {};
+  if (!has_map_ || closer_.located_throughout()) return {};
+  if (closer_.located()) {
+    return {"a part of the run beyond a break was never found in the given map, so its objects are left out"};
+  }
   return {"no place in the given map was recognised, so the poses and objects are in the run's own frame"};
 }
 

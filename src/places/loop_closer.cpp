@@ -111,7 +111,7 @@ void LoopCloser::search(std::span<const Landmark> query, const PlaceIndex& index
     };
   };
   Recogniser recogniser(query, index);
-  if (!in_given_map || located()) recogniser.try_nearby();
+  if (!in_given_map || located_now()) recogniser.try_nearby();
 
   // What stands out without the help of earlier loops can overturn them. Failing that, they may settle an ambiguity.
   const Correction none;
@@ -204,6 +204,10 @@ void LoopCloser::solve() { correction_ = solve_graph(survey_, kLiveGraphSize); }
 
 void LoopCloser::refine(const Correction& smoothing) { correction_ = solve_graph(survey_, kFinalGraphSize, smoothing); }
 
+bool LoopCloser::located_throughout() const {
+  return located() && std::ranges::count(survey_.located_segments(), false) == 0;
+}
+
 std::vector<Loop> LoopCloser::loops() const {
   std::vector<Loop> loops;
   for (const Revisit& revisit : survey_.revisits) {
@@ -220,6 +224,11 @@ std::vector<Object> LoopCloser::objects(std::vector<Object> open) const {
   if (survey_.path.size() == 0) return {};
   std::vector<Object> own = identify(survey_, correction_, std::move(open));
   if (!given_index_ || !located()) return own;
+  // What was seen after a break and never found its place would be a phantom in the given map.
+  const std::vector<bool> tied = survey_.located_segments();
+  std::erase_if(own, [&](const Object& object) {
+    return !tied[survey_.path[survey_.path.nearest(Vector3::Zero(), object.first_seen, object.first_seen)].segment];
+  });
   Links links;
   for (const Revisit& revisit : survey_.revisits) {
     if (revisit.active && revisit.in_given_map) links.insert(revisit.links.begin(), revisit.links.end());

@@ -30,7 +30,10 @@ class LoopCloser {
   void refine(const Correction& smoothing = {});
 
   [[nodiscard]] const Correction& correction() const { return correction_; }
+  /// Whether any part of the run, the part since the last break, and every part is tied to the given map.
   [[nodiscard]] bool located() const { return survey_.located(); }
+  [[nodiscard]] bool located_now() const { return located() && survey_.located_segments().back(); }
+  [[nodiscard]] bool located_throughout() const;
   [[nodiscard]] std::vector<Loop> loops() const;
   /// The whole map in its own frame. `open` are the open tracks as they are now.
   [[nodiscard]] std::vector<Object> objects(std::vector<Object> open) const;

@@ -1,6 +1,7 @@
 #include "places/survey.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace orcvio::places {
 
@@ -54,6 +55,23 @@ Alignment Survey::gap(std::span<const Ends> ends, const Correction& correction) 
 
 bool Survey::located() const {
   return std::ranges::any_of(revisits, [](const Revisit& revisit) { return revisit.active && revisit.in_given_map; });
+}
+
+std::vector<bool> Survey::located_segments() const {
+  if (path.back().segment == 0) return {located()};
+  std::vector<bool> tied(path.back().segment + 1, false);
+  for (bool grew = true; std::exchange(grew, false);) {
+    for (const Revisit& revisit : revisits) {
+      if (!revisit.active) continue;
+      for (const Ends& link : ends(revisit.links, revisit.in_given_map)) {
+        const int seen = path[link.seen->keyframe].segment;
+        const int known = revisit.in_given_map ? seen : path[link.known_keyframe].segment;
+        if (!(revisit.in_given_map || tied[seen] || tied[known]) || (tied[seen] && tied[known])) continue;
+        grew = tied[seen] = tied[known] = true;
+      }
+    }
+  }
+  return tied;
 }
 
 }  // namespace orcvio::places

@@ -63,6 +63,8 @@ class Survey {
 
   /// Whether a revisit ties the run to the given map.
   [[nodiscard]] bool located() const;
+  /// For each segment of the path, whether revisits tie it to the given map. Needs a keyframe.
+  [[nodiscard]] std::vector<bool> located_segments() const;
 
   Path path;
   std::vector<Object> given_map;

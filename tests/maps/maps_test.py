@@ -3,6 +3,7 @@
 import functools
 import json
 import math
+import shutil
 import subprocess
 import unittest
 from pathlib import Path
@@ -100,6 +101,22 @@ class GivenMapTest(unittest.TestCase):
         self.assertIn("no place in the given map was recognised", done.stderr)
         self.assertEqual(read_positions(out / "located.tum"), {})
         self.assertLess(math.hypot(*next(iter(read_positions(out / "trajectory.tum").values()))), 0.5)
+
+    def test_after_a_break_it_is_not_located_and_adds_nothing(self) -> None:
+        visit, out = scratch_folder() / "visit", scratch_folder()
+        shutil.copytree(later_visit(), visit)
+        corners = next(visit.rglob("features.csv"))
+        header, *rows = corners.read_text().splitlines(True)
+        first = int(rows[0].split(",")[0])
+        corners.write_text(header + "".join(row for row in rows if not 16e9 < int(row.split(",")[0]) - first < 24e9))
+        self.assertEqual(attempt("run", visit, "--detections", visit / "detections.csv", "--map", first_map(),
+                                 "--out", out).returncode, 0)
+        summary = json.loads((out / "summary.json").read_text())
+        self.assertIn("never found in the given map", "".join(summary["warnings"]))
+        self.assertLess(max(read_positions(out / "located.tum")), 1e-9 * summary["breaks_ns"][0])
+        self.assertGreater(max(read_positions(out / "odometry.tum")), 1e-9 * summary["breaks_ns"][0] + 5)
+        self.assertLess(max(one["first_seen_ns"] for one in read_objects(out / "objects.json")),
+                        summary["breaks_ns"][0])
 
     def test_the_given_map_is_not_overwritten(self) -> None:
         done = self.run_with(first_map(), first_map().parent)
