@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <thread>
 
 #include "io/calibration/calibration_writer.h"
@@ -18,6 +19,10 @@
 
 namespace orcvio::cli {
 namespace {
+
+constexpr std::array kResultNames = {"odometry.tum",     "trajectory.tum", "located.tum",      "objects.json",
+                                     "calibration.yaml", "summary.json",   "trajectory.kitti", "trajectory.csv",
+                                     "objects.ply",      "report.html"};
 
 struct RunArguments {
   std::filesystem::path input;
@@ -86,7 +91,15 @@ std::string write_results(const RunArguments& arguments, const std::vector<std::
   for (const auto& observer : observers) observer->finish(result, files);
   result.summary.statistics.seconds["report"] += reporting.seconds();
   stage_results(arguments, result, files);
+  // What is left of the result that this one replaces would pass for a part of it.
+  std::vector<std::filesystem::path> outdated;
+  for (const char* name : kResultNames) {
+    if (!files.holds(arguments.out / name)) outdated.push_back(arguments.out / name);
+  }
+  if (!is_file(arguments.out / "summary.json")) outdated.clear();
   files.commit();
+  std::error_code ignored;
+  for (const std::filesystem::path& file : outdated) std::filesystem::remove(file, ignored);
 
   std::string failure;
   for (const auto& observer : observers) {
@@ -129,12 +142,15 @@ void print_run_summary(const RunResult& result, const RunArguments& arguments) {
   std::fputs(printable(text).c_str(), stdout);
 }
 
-/// The results include a calibration.yaml, which must not take the place of the one that was given.
-void refuse_to_overwrite_calibration(const Rig& rig, const std::filesystem::path& out) {
+void refuse_to_overwrite_inputs(const RunArguments& arguments, const Rig& rig) {
+  std::vector<std::filesystem::path> inputs(rig.files.begin(), rig.files.end());
+  const RecordingOptions& recording = arguments.recording;
+  inputs.insert(inputs.end(), {recording.poses, recording.detections, recording.imu, recording.frame_stamps});
   std::error_code ignored;
-  for (const std::filesystem::path& file : rig.files) {
-    if (std::filesystem::equivalent(file, out / "calibration.yaml", ignored)) {
-      throw InputError(file, "the run would replace this file with its refined calibration; choose another --out");
+  for (const std::filesystem::path& input : inputs) {
+    for (const char* name : kResultNames) {
+      if (!std::filesystem::equivalent(input, arguments.out / name, ignored)) continue;
+      throw InputError(input, "the run would replace this file with one of its results; choose another --out");
     }
   }
 }
@@ -142,7 +158,7 @@ void refuse_to_overwrite_calibration(const Rig& rig, const std::filesystem::path
 int run(const RunArguments& arguments) {
   const RunSettings settings = run_settings(arguments);
   Playback playback(arguments.input, arguments.recording);
-  refuse_to_overwrite_calibration(playback.sources().rig, arguments.out);
+  refuse_to_overwrite_inputs(arguments, playback.sources().rig);
   prepare_folder(arguments.out);
   const std::vector<std::unique_ptr<RunObserver>> observers =
       make_views(arguments.views, {arguments.input, arguments.out, playback.calibration(), arguments.threads});
@@ -153,7 +169,7 @@ int run(const RunArguments& arguments) {
   std::string failure;
   try {
     loop.run();
-  } catch (const InputError& error) {
+  } catch (const std::exception& error) {
     failure = error.what();
   }
   RunResult result = loop.finish();
@@ -161,8 +177,8 @@ int run(const RunArguments& arguments) {
   if (!failure.empty()) result.summary.warnings.push_back("the results end early: " + failure);
   result.summary.arguments = given_arguments(arguments, playback.sources());
 
-  // A run that was cut short keeps what it has; if that is nothing, an earlier result stays.
-  if (!cut_short || !result.odometry.empty()) {
+  // A run that was cut short keeps what it has. One that has nothing leaves an earlier result as it is.
+  if (!result.odometry.empty() || !(cut_short || is_file(arguments.out / "objects.json"))) {
     const std::string unwritten = write_results(arguments, observers, result);
     if (failure.empty()) failure = unwritten;
   }

@@ -30,7 +30,7 @@ struct Estimate : InertialState {
   /// Of position (3) and then orientation (3), both about the world's axes.
   Eigen::Matrix<double, 6, 6> covariance = Eigen::Matrix<double, 6, 6>::Zero();
   Eigen::Matrix3d velocity_covariance = Eigen::Matrix3d::Zero();
-  /// `world_from_imu` never jumps. Closed loops and prior maps move this instead, and objects are in the map's frame.
+  /// Closed loops and prior maps move this rather than `world_from_imu`. Objects are in the map's frame.
   Pose map_from_world = Pose::Identity();
   bool located = false;  ///< Whether the map's frame is that of the map given to `Estimator::use_map`.
 

@@ -44,7 +44,12 @@ class Node {
     const std::filesystem::path config = path_parameter("config");
     orcvio::Estimator estimator(orcvio::read_calibration(files, own_.param("camera", 0)),
                                 config.empty() ? orcvio::Options() : orcvio::read_options(config));
-    if (const auto map = path_parameter("map"); !map.empty()) estimator.use_map(orcvio::read_objects(map));
+    const std::filesystem::path map = path_parameter("map");
+    std::error_code ignored;
+    if (!out_.empty() && std::filesystem::equivalent(map, out_ / "objects.json", ignored)) {
+      throw orcvio::InputError(map, "a given map is never changed; choose another ~out");
+    }
+    if (!map.empty()) estimator.use_map(orcvio::read_objects(map));
     return estimator;
   }
 

@@ -114,6 +114,8 @@ void StagedFiles::add(const std::filesystem::path& path, std::string_view bytes)
   if (const int error = write_and_close(descriptor, bytes)) fail_with_errno(path, "write", error);
 }
 
+bool StagedFiles::holds(const std::filesystem::path& path) const { return std::ranges::count(paths_, path) > 0; }
+
 void StagedFiles::commit(bool durable) {
   if (durable) std::for_each(paths_.begin(), paths_.end(), wait_for_disk);
   for (const std::filesystem::path& path : paths_) {

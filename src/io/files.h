@@ -44,6 +44,7 @@ class StagedFiles {
   void add(const std::filesystem::path& path, std::string_view bytes);
   /// For a file that is written piece by piece: returns the temporary path to write it to.
   std::filesystem::path reserve(const std::filesystem::path& path);
+  [[nodiscard]] bool holds(const std::filesystem::path& path) const;
   /// `durable` waits for the disk first, so that the files survive a power cut too.
   void commit(bool durable = true);
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "io/limits.h"
@@ -16,6 +17,8 @@ namespace {
 
 constexpr Timestamp kImuLead = 300'000'000;
 constexpr Timestamp kStrayStamp = 1'000'000'000;
+constexpr std::size_t kMostStrayFrames = 8;
+constexpr std::size_t kMostStraySamples = 64;
 
 /// Frames that are nothing but stamps.
 class BareFrames : public FrameSource {
@@ -51,6 +54,12 @@ std::vector<Timestamp> stamps_without_frames(const std::vector<StampedPose>& pos
   return stamps;
 }
 
+double median_step(const std::vector<StampedPose>& poses) {
+  std::vector<double> steps;
+  for (std::size_t i = 1; i < poses.size(); ++i) steps.push_back(to_seconds(poses[i].stamp - poses[i - 1].stamp));
+  return median(std::move(steps));
+}
+
 }  // namespace
 
 Playback::Playback(const std::filesystem::path& input, const RecordingOptions& options)
@@ -70,6 +79,7 @@ Playback::Playback(const std::filesystem::path& input, const RecordingOptions& o
   if (options.poses.empty()) return;
   poses_ = read_trajectory(options.poses);
   if (poses_.empty()) throw InputError(options.poses, "holds no poses; expected rows of: seconds x y z qx qy qz qw");
+  longest_pose_step_ = std::max(1.0, 5 * median_step(poses_));
   if (sources_.frames) return;
   sources_.frames_name = options.poses.string();
   sources_.frames = std::make_unique<BareFrames>(
@@ -87,6 +97,10 @@ std::optional<Step> Playback::next() {
       warnings_.count("frames skipped for lying outside the poses' span", format_seconds(stamp) + " s");
       continue;
     }
+    if (lies_in_a_gap_of_the_poses(imu_stamp)) {
+      warnings_.count("frames skipped for lying in a gap of the poses", format_seconds(stamp) + " s");
+      continue;
+    }
     ++frames_usable_;
     last_stamp_ = stamp;
     return Step{imu_until(imu_stamp + kImuLead), std::move(source->frame), std::move(detections), pose};
@@ -95,18 +109,33 @@ std::optional<Step> Playback::next() {
   return std::nullopt;
 }
 
+bool Playback::peek_frames(std::size_t count) {
+  while (frames_ahead_.size() < count) {
+    std::optional<SourceFrame> source = sources_.frames->next();
+    if (!source) break;
+    frames_ahead_.push_back(std::move(*source));
+  }
+  return !frames_ahead_.empty();
+}
+
 std::optional<SourceFrame> Playback::next_frame() {
-  std::optional<SourceFrame> source =
-      frame_ahead_ ? std::exchange(frame_ahead_, std::nullopt) : sources_.frames->next();
-  // One stamp far in the future would put all that follow it out of order. The next frame tells it from a gap.
-  if (!source || !last_stamp_ || source->frame.stamp - *last_stamp_ < kStrayStamp) return source;
-  const Timestamp last = *last_stamp_;
-  frame_ahead_ = sources_.frames->next();
-  const Timestamp next = frame_ahead_ ? frame_ahead_->frame.stamp : source->frame.stamp;
-  if (next > last && next < source->frame.stamp - kStrayStamp) {
-    source->fault = fmt::format("the stamp {} s is far ahead of the next", format_seconds(source->frame.stamp));
+  if (!peek_frames(1)) return std::nullopt;
+  SourceFrame source = std::move(frames_ahead_.front());
+  frames_ahead_.pop_front();
+  // Stamps far in the future would put all that follow them out of order. Later frames tell them from a gap.
+  const Timestamp last = last_stamp_.value_or(0);
+  if (source.frame.stamp - last < kStrayStamp || !peek_frames(kMostStrayFrames)) return source;
+  const Timestamp later = frames_ahead_.back().frame.stamp;
+  if (later > last && later < source.frame.stamp - kStrayStamp) {
+    source.fault = fmt::format("the stamp {} s is far ahead of those that follow", format_seconds(source.frame.stamp));
   }
   return source;
+}
+
+bool Playback::lies_in_a_gap_of_the_poses(Timestamp stamp) const {
+  const auto after = std::ranges::lower_bound(poses_, stamp, {}, &StampedPose::stamp);
+  if (after == poses_.begin() || after == poses_.end() || after->stamp == stamp) return false;
+  return to_seconds(after->stamp - std::prev(after)->stamp) > longest_pose_step_;
 }
 
 bool Playback::is_usable(SourceFrame& source) {
@@ -164,9 +193,10 @@ std::optional<ImuSample> Playback::next_imu() {
 std::vector<ImuSample> Playback::imu_until(Timestamp stamp) {
   std::vector<ImuSample> samples;
   for (; peek_imu(1); imu_ahead_.pop_front()) {
-    // One stamp far in the future would hold back all that follow it.
-    if (peek_imu(2) && imu_ahead_[0].stamp > std::max(stamp, imu_ahead_[1].stamp + kStrayStamp)) {
-      warnings_.count("IMU samples dropped for a stamp far ahead of the next",
+    // Stamps far in the future would hold back all that follow them.
+    if (imu_ahead_[0].stamp > stamp + kStrayStamp) peek_imu(kMostStraySamples);
+    if (imu_ahead_[0].stamp > std::max(stamp, imu_ahead_.back().stamp + kStrayStamp)) {
+      warnings_.count("IMU samples dropped for a stamp far ahead of those that follow",
                       format_seconds(imu_ahead_[0].stamp) + " s");
       continue;
     }

@@ -26,7 +26,10 @@ class Playback {
   [[nodiscard]] InertialState true_state(Timestamp frame_stamp) const;
 
  private:
+  /// Reads ahead, and returns whether there is any frame at all.
+  bool peek_frames(std::size_t count);
   std::optional<SourceFrame> next_frame();
+  [[nodiscard]] bool lies_in_a_gap_of_the_poses(Timestamp stamp) const;
   bool is_usable(SourceFrame& source);
   void check_resolution(SourceFrame& source) const;
   bool peek_imu(std::size_t count);
@@ -38,10 +41,11 @@ class Playback {
   Calibration calibration_;
   DetectionFile detections_;
   std::vector<StampedPose> poses_;
+  double longest_pose_step_ = 0;  ///< In seconds, that is still interpolated.
   std::string detections_name_;
   std::size_t detection_frames_ = 0;
   std::deque<ImuSample> imu_ahead_;
-  std::optional<SourceFrame> frame_ahead_;
+  std::deque<SourceFrame> frames_ahead_;
   std::int64_t frames_listed_ = 0;
   std::int64_t frames_usable_ = 0;
   std::optional<Timestamp> last_stamp_;

@@ -13,6 +13,7 @@
 #include "mapping/recent_poses.h"
 #include "perception/appearance.h"
 #include "perception/keypoint_tracker.h"
+#include "sensors/lens.h"
 #include "support/time.h"
 
 namespace orcvio {
@@ -62,6 +63,7 @@ struct ObjectMapper::Parts {
   Timestamp stamp = 0;
   std::vector<Detection> detections;
   std::map<std::string, int> unknown_labels;
+  std::int64_t boxes_outside = 0;
 };
 
 void ObjectMapper::Parts::find_keypoints(const Image& image, std::vector<Match>& matches) {
@@ -140,6 +142,8 @@ void ObjectMapper::observe(const DetectedView& view, const Image& image) {
   if (view.detections.empty() && parts.tracks.empty()) return;
   for (const Detection& detection : view.detections) {
     if (!find_class(parts.classes, detection.label)) ++parts.unknown_labels[detection.label];
+    const Box& box = detection.box;
+    if (!in_image(parts.lens, Vector2(box.left + box.right, box.top + box.bottom) / 2)) ++parts.boxes_outside;
   }
   std::vector<Match> matches = parts.associator.match(view, [&](std::int64_t id) {
     const auto entry = parts.tracks.find(id);
@@ -210,12 +214,20 @@ std::vector<Box> ObjectMapper::moving_boxes() const {
 }
 
 std::vector<std::string> ObjectMapper::warnings() const {
-  if (parts_->unknown_labels.empty()) return {};
+  std::vector<std::string> texts;
   std::string list;
   for (const auto& [label, count] : parts_->unknown_labels) {
     list += fmt::format("{}{} ({})", list.empty() ? "" : ", ", label, count);
   }
-  return {"detections whose label has no class were not mapped: " + list + "; the option objects.classes adds classes"};
+  if (!list.empty()) {
+    texts.push_back("detections whose label has no class were not mapped: " + list +
+                    "; the option objects.classes adds classes");
+  }
+  if (parts_->boxes_outside > 0) {
+    texts.push_back(fmt::format("boxes whose centre lies outside the frame: {}; expected pixels of the raw frame",
+                                parts_->boxes_outside));
+  }
+  return texts;
 }
 
 }  // namespace orcvio

@@ -41,6 +41,15 @@ class Estimator::Pipeline {
     return true;
   }
 
+  /// Either the IMU has stopped or the frame's stamp is wrong. The filter waits, so that it can go on in both cases.
+  Estimate pass_over(const Frame& frame) {
+    log.note(Trouble::kFrameBeyondImu, frame.stamp);
+    Estimate estimate;
+    estimate.stamp = frame.stamp + to_nanoseconds(odometry.calibration().time_offset);
+    estimate.status = trajectory.poses().empty() ? Status::kStarting : Status::kLost;
+    return estimate;
+  }
+
   /// Passes the window's poses to the map, and what the objects say of them back to the filter.
   void exchange_with_map(const Filter& filter) {
     std::vector<PoseConstraint> constraints;
@@ -99,13 +108,15 @@ void Estimator::use_map(std::vector<Object> map) {
 void Estimator::add_imu(const ImuSample& sample) { pipeline_->odometry.add_imu(sample); }
 
 Estimate Estimator::add_frame(const Frame& frame, const std::vector<Detection>& detections) {
+  constexpr double kLongestImuLag = 1;
   Pipeline& pipeline = *pipeline_;
   if (!frame.image.empty() && std::min(frame.image.width(), frame.image.height()) < kLeastImageSide) {
     throw InputError(
         fmt::format("the frame is too small to track; expected at least {} pixels a side", kLeastImageSide));
   }
-  if (!pipeline.admit(frame, detections)) return pipeline.last_estimate;
   pipeline.uses_odometry = true;
+  if (pipeline.odometry.imu_lag(frame.stamp) > kLongestImuLag) return pipeline.pass_over(frame);
+  if (!pipeline.admit(frame, detections)) return pipeline.last_estimate;
   const bool was_running = pipeline.odometry.filter() != nullptr;
   pipeline.odometry.add_frame(frame, pipeline.objects.mapper().moving_boxes(),
                               [&](auto cameras) { return pipeline.objects.measure_length(cameras); });

@@ -10,6 +10,8 @@ class Health {
   explicit Health(Timestamp start) : last_frame_(start), last_confirmed_(start) {}
 
   Status assess(const FrameReport& report, int corners, const Estimate& estimate);
+  /// Whether the images speak against the estimate, rather than only failing to confirm it.
+  [[nodiscard]] bool contradicted() const { return contradicted_seconds_ > 0; }
 
  private:
   Timestamp last_frame_;

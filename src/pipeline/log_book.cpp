@@ -21,6 +21,8 @@ std::string_view describe(Trouble trouble) {
       return "gaps in the IMU's samples, bridged with a wider uncertainty";
     case Trouble::kFrameOutOfOrder:
       return "frames no later than the one before, left out";
+    case Trouble::kFrameBeyondImu:
+      return "frames more than a second after the last IMU sample, left out";
     case Trouble::kFrameGap:
       return "gaps in the frames, bridged by the IMU";
     case Trouble::kFrameWithoutCorners:

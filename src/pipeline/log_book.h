@@ -16,6 +16,7 @@ enum class Trouble {
   kImuAbsurd,
   kImuGap,
   kFrameOutOfOrder,
+  kFrameBeyondImu,
   kFrameGap,
   kFrameWithoutCorners,
   kDetectionsTooLate,

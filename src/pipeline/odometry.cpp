@@ -6,6 +6,8 @@
 namespace orcvio {
 namespace {
 
+constexpr double kHeldImuSeconds = 0.15;
+
 /// Turns and shifts a start so that it begins at a given position and heading.
 void continue_from(const Pose& pose, Start& start) {
   const Pose first = start.keyframes.front().imu.world_from_imu;
@@ -47,7 +49,8 @@ void Odometry::add_imu(const ImuSample& sample) {
 }
 
 void Odometry::add_frame(const Frame& frame, std::span<const Box> moving, const LengthSource& length_source) {
-  if (last_stamp_ && frame_gaps_.is_gap(to_seconds(frame.stamp - *last_stamp_))) log_.note(Trouble::kFrameGap, frame.stamp);
+  if (last_stamp_ && frame_gaps_.is_gap(to_seconds(frame.stamp - *last_stamp_)))
+    log_.note(Trouble::kFrameGap, frame.stamp);
   CornerFrame corners = find_corners(frame, moving);
   last_stamp_ = frame.stamp;
   made_keyframe_ = false;
@@ -120,7 +123,7 @@ void Odometry::update(const CornerFrame& corners, Filter& filter) {
   if (status != Status::kLost) {
     trajectory_.add({corners.stamp, estimate.world_from_imu * calibration().imu_from_camera});
     made_keyframe_ = report.keyframe;
-    return publish(filter, status);
+    return publish(filter, imu_lag(corners.stamp) > kHeldImuSeconds ? Status::kDegraded : status);
   }
   // What a diverged filter learnt of the calibration is not to be trusted either.
   log_.note(Trouble::kDiverged, estimate.stamp);
@@ -143,7 +146,11 @@ void Odometry::add_constraints(std::span<const PoseConstraint> constraints) {
 void Odometry::publish(const Filter& filter, Status status) {
   estimate_ = filter.estimate();
   estimate_.status = status;
-  if (status == Status::kTracking) last_trusted_ = estimate_.world_from_imu;
+  if (!health_.contradicted()) last_trusted_ = estimate_.world_from_imu;
+}
+
+double Odometry::imu_lag(Timestamp frame_stamp) const {
+  return imu_.empty() ? 0 : to_seconds(frame_stamp - imu_.newest()) + calibration().time_offset;
 }
 
 Estimate Odometry::prediction() const {

@@ -24,6 +24,8 @@ class Odometry {
   /// Corrects the last frame's estimate.
   void add_constraints(std::span<const PoseConstraint> constraints);
 
+  /// Seconds from the newest IMU sample to a frame's instant; 0 before there is a sample.
+  [[nodiscard]] double imu_lag(Timestamp frame_stamp) const;
   [[nodiscard]] const Estimate& estimate() const { return estimate_; }
   /// The estimate carried on to the newest IMU sample.
   [[nodiscard]] Estimate prediction() const;

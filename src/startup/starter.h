@@ -42,7 +42,7 @@ class Starter {
   std::optional<Timestamp> first_stamp_;
   std::optional<Timestamp> last_attempt_;
   std::optional<InertialState> last_solution_;
-  std::string_view waiting_for_ = "frames";
+  std::string_view waiting_for_ = "frames, and IMU samples at their time: the two clocks may not overlap";
 };
 
 constexpr StartPrior kKnownStartPrior{

@@ -128,6 +128,18 @@ TEST(Odometry, StopsPublishingWhenItDivergesAndStartsAgain) {
   EXPECT_NEAR(outcome.estimates.back().velocity.norm(), sequence.frames.back().truth.velocity.norm(), 0.1);
 }
 
+TEST(Odometry, GoesOnAfterAStrayStampAndFromWhereItWasAfterGoingBlind) {
+  Sequence sequence = simulate({.scene = "street", .duration = 24, .start = 5});
+  sequence.frames[30].frame.stamp += 3'600'000'000'000;
+  for (SimulatedFrame& next : std::span(sequence.frames).subspan(60, 70)) next.frame.features.clear();
+  const RunOutcome outcome = run_simulated(sequence);
+  EXPECT_EQ(outcome.statistics.counts.at("starts"), 2);
+  const auto jumps = [](const Estimate& a, const Estimate& b) {
+    return (a.world_from_imu.translation() - b.world_from_imu.translation()).norm() > 12;  // It flew 20 m blind.
+  };
+  EXPECT_EQ(std::ranges::adjacent_find(outcome.estimates, jumps), outcome.estimates.end());
+}
+
 Filter filter_after(const Sequence& sequence, double gauge) {
   ImuBuffer imu;
   for (const ImuSample& sample : sequence.imu) imu.add(sample);

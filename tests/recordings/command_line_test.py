@@ -71,6 +71,27 @@ class Results(unittest.TestCase):
         self.assertEqual(outcome.status, 3)
         self.assertIn("never started; waiting for", outcome.stderr)
 
+    def test_an_earlier_result_outlasts_no_pose_and_is_otherwise_replaced_whole(self) -> None:
+        folder = estimate(Flight(20).write(), "--export", "ply").folder
+        before = contents(folder)
+        self.assertEqual(orcvio("run", Flight(3).write(), "--out", folder).status, 3)
+        self.assertEqual(orcvio("run", MH01, "--out", folder, "--poses", folder / "trajectory.tum").status, 2)
+        self.assertEqual(contents(folder), before)
+        self.assertEqual(orcvio("run", Flight(20).write(), "--out", folder, "--no-report").status, 0)
+        self.assertEqual(set(before) - set(contents(folder)), {"objects.ply"})
+
+    def test_gaps_in_given_poses_and_boxes_beside_the_frame_are_named(self) -> None:
+        flight, folder = Flight(60), scratch_folder()
+        kept = flight.frames[:10] + flight.frames[50:]
+        (folder / "poses.tum").write_text("".join(f"{stamp // 10**9}.{stamp % 10**9:09} 0 0 0 0 0 0 1\n"
+                                                  for stamp, _ in kept))
+        (folder / "boxes.csv").write_text("timestamp_ns,class,score,left,top,right,bottom\n"
+                                          f"{kept[1][0]},car,0.9,900,600,1200,800\n")
+        outcome = estimate(flight.write(), "--poses", folder / "poses.tum", "--detections", folder / "boxes.csv")
+        self.assertEqual(len(outcome.positions), 20)
+        self.assertIn("in a gap of the poses: 40 ", outcome.stderr)
+        self.assertIn("outside the frame: 1;", outcome.stderr)
+
     def test_threads_do_not_change_the_result(self) -> None:
         poses = scratch_folder() / "poses.tum"
         poses.write_text("1317050411.5 0 0 0 0 0 0 1\n1317050412.5 8.5 0 0 0 0 0 1\n")

@@ -206,10 +206,18 @@ class SurvivedFaults(unittest.TestCase):
         self.survives("not finite.*: 30 ", "absurd.*: 30 ")
 
     def test_stamps_far_ahead(self) -> None:
-        self.flight.stamps[IN_MOTION] += 3600 * SECOND
-        stamp, path = self.flight.frames[150]
-        self.flight.frames[150] = (stamp + 3600 * SECOND, path)
-        self.survives("IMU samples dropped.*: 1 ", "corrupt frames skipped: 1 ")
+        self.flight.stamps[IN_MOTION:IN_MOTION + 3] += 3600 * SECOND
+        for index in (0, 150, 151, 152):
+            stamp, path = self.flight.frames[index]
+            self.flight.frames[index] = (stamp + 3600 * SECOND, path)
+        self.survives("IMU samples dropped.*: 3 ", "corrupt frames skipped: 4 ")
+
+    def test_poses_end_soon_after_the_imu(self) -> None:
+        self.flight = Flight(160)
+        self.flight.keep_samples(self.flight.stamps < self.flight.frames[124][0])
+        outcome = estimate(self.flight.write())
+        self.assertRegex(outcome.stderr, "frames more than a second after the last IMU sample, left out: 1[56] ")
+        self.assertLess(float(outcome.odometry.splitlines()[-1].split()[0]) * SECOND, self.flight.frames[145][0])
 
     def test_imu_at_50_hz(self) -> None:
         self.flight.keep_samples(slice(None, None, 4))
