@@ -19,7 +19,7 @@ VARIANTS = {
 FLIGHTS = ("mh01", "room_v102", "room_v202", "room_mh04")
 
 
-def scores(program: Path, sequence: Path, options: str, *flags: str) -> dict[str, float]:
+def scores(program: str, sequence: Path, options: str, *flags: str) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         config, result = Path(folder, "options.yaml"), Path(folder, "result")
         config.write_text(options)
@@ -32,7 +32,7 @@ def scores(program: Path, sequence: Path, options: str, *flags: str) -> dict[str
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program", type=Path)
+    parser.add_argument("program")
     parser.add_argument("suite", type=Path, help="a folder with the sequences")
     arguments = parser.parse_args()
     print("| |", " | ".join(FLIGHTS), "| kitti0095 |")

@@ -17,7 +17,8 @@ CornerFrame make_corner_frame(const Lens& lens, Timestamp stamp, std::span<const
   }
   if (!std::ranges::is_sorted(frame.corners, {}, &FrameCorner::id))
     std::ranges::sort(frame.corners, {}, &FrameCorner::id);
-  frame.corners.erase(std::ranges::unique(frame.corners, {}, &FrameCorner::id).begin(), frame.corners.end());
+  const auto same_id = [](const FrameCorner& a, const FrameCorner& b) { return a.id == b.id; };
+  frame.corners.erase(std::unique(frame.corners.begin(), frame.corners.end(), same_id), frame.corners.end());
   return frame;
 }
 

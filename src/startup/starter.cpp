@@ -126,6 +126,7 @@ bool Starter::well_conditioned(const BundleSolution& solution) const {
 std::optional<Start> Starter::start_in_motion(const ImuBuffer& imu, const LengthSource& length_source) {
   std::vector<CornerFrame> keyframes = pick_keyframes();
   std::vector<Timestamp> stamps;
+  stamps.reserve(keyframes.size());
   for (const CornerFrame& keyframe : keyframes) stamps.push_back(keyframe.stamp);
   const InertialPath path(calibration_, imu, stamps, prior());
   StartBundle bundle(calibration_.lens, options_.pixel_noise, path, keyframes);

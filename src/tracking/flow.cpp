@@ -1,8 +1,15 @@
 #include "tracking/flow.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace orcvio {
+namespace {
+
+/// In pixels of a level that is `scale` times smaller.
+int nearest_edge(double position, double scale) { return static_cast<int>(std::floor(position / scale + 0.5)); }
+
+}  // namespace
 
 std::optional<Vector2> find_flow(const Pyramid& from, const Pyramid& to, const Vector2& pixel, const Vector2& guess,
                                  int top_level) {
@@ -13,8 +20,8 @@ std::optional<Vector2> find_flow(const Pyramid& from, const Pyramid& to, const V
     // A patch on whole pixels needs no interpolation, and moves as one half a pixel away does.
     const GreyView& image = from[level];
     const double scale = 1 << level;
-    const int left = std::clamp(static_cast<int>((pixel.x() + 0.5) / scale + 0.5), 0, image.width) - kFlowPatch / 2;
-    const int top = std::clamp(static_cast<int>((pixel.y() + 0.5) / scale + 0.5), 0, image.height) - kFlowPatch / 2;
+    const int left = std::clamp(nearest_edge(pixel.x() + 0.5, scale), 0, image.width) - kFlowPatch / 2;
+    const int top = std::clamp(nearest_edge(pixel.y() + 0.5, scale), 0, image.height) - kFlowPatch / 2;
     const Eigen::Vector2f start = (motion / scale).cast<float>();
     const Shift shift = align_patch(image, left, top, to[level], {start.x(), start.y()});
     // A coarse patch may straddle an edge in depth. The next level then starts from the same guess.
