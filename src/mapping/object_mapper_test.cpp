@@ -143,7 +143,8 @@ TEST_F(Street, FalseAlarmsDuplicatesAndUnknownLabelsStayOut) {
     view.detections.push_back({frame < 2 ? "kite" : "dog", 0.9, {1000, 50, 1050, 90}});
   });
   EXPECT_EQ(objects.size(), 1);
-  EXPECT_THAT(mapper->warnings(), ::testing::ElementsAre(::testing::HasSubstr("dog (10), kite (2)")));
+  EXPECT_THAT(mapper->warnings(), ::testing::ElementsAre(::testing::HasSubstr("dog (10), kite (2)"),
+                                                         ::testing::HasSubstr("outside the frame: 12;")));
 }
 
 TEST_F(Street, CarsThatDriveAreMarkedAndKeptOutOfTheFilter) {
