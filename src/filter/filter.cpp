@@ -112,7 +112,7 @@ void Filter::observe_landmarks(const CornerFrame& frame, const Vector3& angular_
     rows_.clear();
     return corners_.gate_landmarks(state_, frame, rows_);
   };
-  // When most landmarks disagree with the IMU but agree among themselves, it is the IMU that missed something: a knock
+  // When many landmarks disagree with the IMU but agree among themselves, it is the IMU that missed something: a knock
   // or a rate beyond its range.
   if (!corners_.gate_landmarks(state_, frame, rows_) && options_.adapt_noise) {
     report.jolted = allow_for_jolt(1);
