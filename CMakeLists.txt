@@ -13,8 +13,8 @@ include(cmake/modules.cmake)
 
 # In the order data flows: a module may link only to those before it.
 set(ORCVIO_MODULES
-    support geometry sensors options numerics tracking filter startup objects perception mapping places
-    pipeline live io diagnosis evaluation simulation report)
+    support geometry sensors options io numerics tracking filter startup objects perception mapping places
+    pipeline live diagnosis evaluation simulation report)
 foreach(module IN LISTS ORCVIO_MODULES)
   if(EXISTS ${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt)
     add_subdirectory(src/${module})

@@ -10,7 +10,9 @@
 #include "io/sources/imu_csv.h"
 #include "io/testing.h"
 #include "io/text/line_reader.h"
+#include "objects/object_class.h"
 #include "orcvio/options.h"
+#include "perception/dnn/onnx_graph.h"
 
 namespace orcvio {
 
@@ -68,6 +70,13 @@ void read_poses(Path file, Path /*folder*/) {
   if (!poses.empty()) read_state_at(file, poses[poses.size() / 2].stamp);
 }
 
+/// Our own decoder, which comes before OpenCV's. What it accepts, it must be able to write and read again.
+void read_network(Path file, Path /*folder*/) {
+  const std::optional<OnnxGraph> graph = decode_onnx(InputFile(file).read(0, 1 << 20));
+  if (!graph) throw InputError(file, "not an ONNX model");
+  if (!decode_onnx(encode_onnx(*graph))) throw std::logic_error("a network did not survive being written");
+}
+
 const std::map<std::string, Parser>& parsers() {
   static const std::map<std::string, Parser> kParsers = {
       {"ros1", {"a.bag", play_bag}},
@@ -82,6 +91,8 @@ const std::map<std::string, Parser>& parsers() {
       {"yolo", {"yolo/0.txt", [](Path file, Path folder) { read_boxes(file.parent_path(), folder); }}},
       {"calibration", {"a.yaml", [](Path file, Path) { read_calibration(file); }}},
       {"options", {"a.yaml", [](Path file, Path) { read_options(file); }}},
+      {"classes", {"a.yaml", [](Path file, Path) { load_classes(file); }}},
+      {"onnx", {"a.onnx", read_network}},
       {"objects", {"a.json", [](Path file, Path) { read_objects(file); }}},
       {"kitti_calibration", {"kitti/calib_cam_to_cam.txt", play_kitti}},
       {"oxts", {"kitti/oxts/data/0000000000.txt", play_kitti}},

@@ -1,13 +1,12 @@
 #include "objects/object_class.h"
 
 #include <fmt/core.h>
-#include <yaml-cpp/yaml.h>
 
 #include <algorithm>
-#include <fstream>
 #include <set>
-#include <sstream>
 
+#include "io/text/fields.h"
+#include "io/text/yaml.h"
 #include "orcvio/error.h"
 
 namespace orcvio {
@@ -21,8 +20,7 @@ class ClassReader {
  public:
   explicit ClassReader(std::filesystem::path file) : file_(std::move(file)) {}
 
-  void read(const std::string& yaml, std::vector<ObjectClass>& classes) const {
-    const YAML::Node root = parse(yaml);
+  void read(const YAML::Node& root, std::vector<ObjectClass>& classes) const {
     if (!root.IsMap() || root.size() != 1 || !root["classes"] || !root["classes"].IsSequence()) {
       fail(root, "expected one key, `classes`, with a list of entries such as {name: bench, size: [0.6, 1.8, 0.8]}");
     }
@@ -43,15 +41,7 @@ class ClassReader {
 
  private:
   [[noreturn]] void fail(const YAML::Node& node, const std::string& cause) const {
-    throw InputError(file_, std::max(node.Mark().line, 0) + 1, cause);
-  }
-
-  [[nodiscard]] YAML::Node parse(const std::string& yaml) const {
-    try {
-      return YAML::Load(yaml);
-    } catch (const YAML::Exception& error) {
-      throw InputError(file_, std::max(error.mark.line, 0) + 1, "not valid YAML: " + error.msg);
-    }
+    throw InputError(file_, std::max(node.Mark().line, 0) + 1, printable(cause));
   }
 
   [[nodiscard]] std::string text(const YAML::Node& node, std::string_view key) const {
@@ -63,7 +53,8 @@ class ClassReader {
     double value = 0;
     if (!YAML::convert<double>::decode(node, value) || !(value >= least && value <= most)) {
       const char* kind = least > 0 ? "positive number" : "number";
-      fail(node, fmt::format("`{}` must be a {} from {} to {}, not '{}'", key, kind, least, most, YAML::Dump(node)));
+      const std::string found = node.IsScalar() ? in_quotes(node.Scalar()) : "a list or a map";
+      fail(node, fmt::format("`{}` must be a {} from {} to {}, not {}", key, kind, least, most, found));
     }
     return value;
   }
@@ -142,18 +133,13 @@ class ClassReader {
 
 std::vector<ObjectClass> built_in_classes() {
   std::vector<ObjectClass> classes;
-  ClassReader("models/classes.yaml").read(std::string(built_in_classes_yaml()), classes);
+  ClassReader("models/classes.yaml").read(YAML::Load(std::string(built_in_classes_yaml())), classes);
   return classes;
 }
 
 std::vector<ObjectClass> load_classes(const std::filesystem::path& file) {
   std::vector<ObjectClass> classes = built_in_classes();
-  if (file.empty()) return classes;
-  const std::ifstream stream(file);
-  if (!stream || std::filesystem::is_directory(file)) throw InputError(file, "cannot read this class file");
-  std::ostringstream yaml;
-  yaml << stream.rdbuf();
-  ClassReader(file).read(yaml.str(), classes);
+  if (!file.empty()) ClassReader(file).read(load_yaml(file), classes);
   return classes;
 }
 

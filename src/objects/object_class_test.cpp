@@ -31,6 +31,15 @@ TEST(Classes, OneEntryAddsOne) {
   EXPECT_EQ(classes.back().size, Vector3(0.6, 1.8, 0.8));
 }
 
+TEST(Classes, AreReadAsPeopleSaveThem) {
+  for (const char* yaml : {"classes:\r- name: seat\r  size: [0.6, 1.8, 0.8]\r",
+                           "classes:\n- name:\u00A0seat\n\u00A0\u00A0size: [0.6, 1.8, 0.8]\n"}) {
+    const ObjectClass seat = classes_from(yaml).back();
+    EXPECT_EQ(seat.name, "seat");
+    EXPECT_EQ(seat.size, Vector3(0.6, 1.8, 0.8));
+  }
+}
+
 TEST(Classes, AKnownNameChangesOnlyWhatIsGiven) {
   const ObjectClass before = built_in_classes().front();
   const ObjectClass after = classes_from("classes:\n- {name: car, size: [7.8, 1.6, 1.5]}\n").front();

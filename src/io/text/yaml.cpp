@@ -25,6 +25,8 @@ std::string with_plain_spaces(std::string_view text) {
   return plain;
 }
 
+}  // namespace
+
 YAML::Node load_yaml(const std::filesystem::path& path) {
   std::string text = with_plain_spaces(read_text(path, limits::kYamlBytes));
   const std::size_t directive = text.find("%YAML");
@@ -38,8 +40,6 @@ YAML::Node load_yaml(const std::filesystem::path& path) {
                      fmt::format("not valid YAML: {}{}", cause, tabs ? "; indent with spaces, not tabs" : ""));
   }
 }
-
-}  // namespace
 
 Yaml::Yaml(const std::filesystem::path& path) : path_(path), node_(load_yaml(path)) {}
 

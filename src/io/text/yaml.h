@@ -8,10 +8,12 @@
 
 namespace orcvio {
 
+/// Every YAML file is read through this. It takes OpenCV's dialect too.
+YAML::Node load_yaml(const std::filesystem::path& path);
+
 /// A node of a YAML file that knows its place, so that every complaint names the file, the line and the key.
 class Yaml {
  public:
-  /// Reads OpenCV's dialect too.
   explicit Yaml(const std::filesystem::path& path);
   Yaml(const Yaml&) = default;
   Yaml& operator=(const Yaml&) = delete;  // Assigning a YAML::Node would change the document.
