@@ -5,7 +5,7 @@ import shutil
 import unittest
 from pathlib import Path
 
-from orcvio_testing import (BUILD, MH01, PROJECT, check_first_steps, evaluate, needs_mh01, run, run_program,
+from orcvio_testing import (BUILD, MH01, PROJECT, check_first_steps, check_replay, evaluate, needs_mh01, run,
                             scratch_folder, simulate)
 
 
@@ -23,11 +23,7 @@ class InstalledLibraryTest(unittest.TestCase):
         run("cmake", "--build", cls.examples)
 
     def compare_with_program(self, recording: Path, *detections: Path) -> str:
-        poses = scratch_folder() / "poses.tum"
-        printed = run(self.examples / "replay", recording, poses, *detections)
-        result = run_program(recording, *(f"--detections={path}" for path in detections))
-        self.assertEqual(poses.read_text().splitlines(), (result / "odometry.tum").read_text().splitlines())
-        return printed
+        return check_replay(self, [self.examples / "replay"], recording, *detections)
 
     def test_replay_gives_the_programs_poses_with_objects(self) -> None:
         street = simulate("street", "--fast", "--duration", 10)

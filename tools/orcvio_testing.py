@@ -48,6 +48,15 @@ def evaluate(sequence: Path, result: Path) -> dict[str, float]:
     return dict(json.loads(run(ORCVIO, "evaluate", sequence, result, "--json")))
 
 
+def check_replay(test: unittest.TestCase, example: list[object], recording: Path, *detections: Path) -> str:
+    """An example that replays a recording writes the program's own poses. Returns what it printed."""
+    poses = scratch_folder() / "poses.tum"
+    printed = run(*example, recording, poses, *detections)
+    result = run_program(recording, *(f"--detections={path}" for path in detections))
+    test.assertEqual(poses.read_text().splitlines(), (result / "odometry.tum").read_text().splitlines())
+    return printed
+
+
 def check_first_steps(test: unittest.TestCase, program: Path, environment: dict[str, str]) -> None:
     """An installed program, in an empty folder, finds its classes, its keypoint network and its report's page."""
     folder = scratch_folder()

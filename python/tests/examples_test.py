@@ -6,18 +6,14 @@ import unittest
 from pathlib import Path
 
 import orcvio
-from orcvio_testing import MH01, PROJECT, needs_mh01, run, run_program, scratch_folder, simulate
+from orcvio_testing import MH01, PROJECT, check_replay, needs_mh01, scratch_folder, simulate
 
 EXAMPLES = PROJECT / "examples/python"
 
 
 class ReplayTest(unittest.TestCase):
     def compare_with_program(self, recording: Path, *detections: Path) -> str:
-        poses = scratch_folder() / "poses.tum"
-        printed = run(sys.executable, EXAMPLES / "replay.py", recording, poses, *detections)
-        result = run_program(recording, *(f"--detections={path}" for path in detections))
-        self.assertEqual(poses.read_text().splitlines(), (result / "odometry.tum").read_text().splitlines())
-        return printed
+        return check_replay(self, [sys.executable, EXAMPLES / "replay.py"], recording, *detections)
 
     def test_gives_the_programs_poses_with_objects(self) -> None:
         street = simulate("street", "--fast", "--duration", 10)

@@ -6,6 +6,7 @@
 #include "io/kitti/kitti_calibration.h"
 #include "io/kitti/kitti_drive.h"
 #include "io/kitti/tracklets.h"
+#include "io/results/trajectory_file.h"
 #include "io/text/fields.h"
 #include "io/text/table.h"
 #include "orcvio/error.h"

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "evaluation/trajectory_scores.h"
+#include "io/results/trajectory_file.h"
 #include "objects/object_class.h"
 #include "perception/assignment.h"
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "geometry/lie.h"
+#include "io/results/trajectory_file.h"
 #include "support/time.h"
 
 namespace orcvio {
@@ -63,15 +64,6 @@ std::optional<double> kitti_translation_error(const std::vector<PosePair>& pairs
 }
 
 }  // namespace
-
-Pose pose_at_stamp(std::span<const StampedPose> poses, Timestamp stamp) {
-  const auto after = std::ranges::upper_bound(poses, stamp, {}, &StampedPose::stamp);
-  if (after == poses.begin()) return poses.front().pose;
-  if (after == poses.end()) return poses.back().pose;
-  const StampedPose& before = *(after - 1);
-  return interpolate(before.pose, after->pose,
-                     to_seconds(stamp - before.stamp) / to_seconds(after->stamp - before.stamp));
-}
 
 std::optional<TrajectoryScores> score_trajectory(std::span<const StampedPose> estimate,
                                                  std::span<const StampedPose> truth) {

@@ -7,9 +7,6 @@
 
 namespace orcvio {
 
-/// The pose at `stamp`, interpolated, or the nearest end's. `poses` rise in time and are not empty.
-Pose pose_at_stamp(std::span<const StampedPose> poses, Timestamp stamp);
-
 struct TrajectoryScores {
   std::size_t poses = 0;  ///< Those within the truth's span, which are the ones scored.
   Timestamp first_stamp = 0;

@@ -1,24 +1,12 @@
-// MCAP, version 0: https://mcap.dev/spec
-
 #include "io/bags/bytes.h"
+#include "io/bags/mcap_format.h"
 #include "io/bags/record_file.h"
 #include "io/limits.h"
 
 namespace orcvio {
 namespace {
 
-constexpr std::string_view kMcapMagic = "\x89MCAP0\r\n";
 constexpr std::uint64_t kMcapPrefix = 9;  ///< A record's opcode and length.
-
-enum class McapOp : std::uint8_t {
-  kInvalid = 0,
-  kFooter = 2,
-  kSchema = 3,
-  kChannel = 4,
-  kMessage = 5,
-  kChunk = 6,
-  kDataEnd = 15
-};
 
 class McapFile : public RecordFile {
  public:

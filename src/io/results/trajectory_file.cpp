@@ -90,17 +90,20 @@ void write_trajectory(const std::filesystem::path& path, const std::vector<Stamp
   write_file(path, trajectory_text(poses, format));
 }
 
-std::optional<Pose> pose_at(const std::vector<StampedPose>& poses, Timestamp stamp) {
-  if (poses.empty() || stamp < poses.front().stamp - kSpanTolerance || stamp > poses.back().stamp + kSpanTolerance) {
-    return std::nullopt;
-  }
-  const auto after =
-      std::partition_point(poses.begin(), poses.end(), [&](const auto& row) { return row.stamp < stamp; });
+Pose pose_at_stamp(std::span<const StampedPose> poses, Timestamp stamp) {
+  const auto after = std::ranges::lower_bound(poses, stamp, {}, &StampedPose::stamp);
   if (after == poses.end()) return poses.back().pose;
   if (after == poses.begin() || after->stamp == stamp) return after->pose;
   const StampedPose& before = *(after - 1);
   return interpolate(before.pose, after->pose,
                      to_seconds(stamp - before.stamp) / to_seconds(after->stamp - before.stamp));
+}
+
+std::optional<Pose> pose_at(const std::vector<StampedPose>& poses, Timestamp stamp) {
+  if (poses.empty() || stamp < poses.front().stamp - kSpanTolerance || stamp > poses.back().stamp + kSpanTolerance) {
+    return std::nullopt;
+  }
+  return pose_at_stamp(poses, stamp);
 }
 
 InertialState read_state_at(const std::filesystem::path& path, Timestamp stamp) {
@@ -137,7 +140,7 @@ InertialState read_state_at(const std::filesystem::path& path, Timestamp stamp) 
   if (!has_velocity) {
     const Timestamp from = std::max(stamp - kDifferenceSpan, poses.front().stamp);
     const Timestamp to = std::min(stamp + kDifferenceSpan, poses.back().stamp);
-    const auto position = [&](Timestamp at) -> Vector3 { return pose_at(poses, at).value_or(*pose).translation(); };
+    const auto position = [&](Timestamp at) -> Vector3 { return pose_at_stamp(poses, at).translation(); };
     state.velocity = (position(to) - position(from)) / to_seconds(to - from);
   }
   return state;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 
 #include "orcvio/estimate.h"
@@ -10,7 +11,9 @@ namespace orcvio {
 
 std::string trajectory_text(const std::vector<StampedPose>& poses, TrajectoryFormat format);
 
-/// Interpolated; nothing outside the trajectory's span.
+/// Interpolated, or the nearest end's. `poses` rise in time and are not empty.
+Pose pose_at_stamp(std::span<const StampedPose> poses, Timestamp stamp);
+/// The same, but nothing outside the trajectory's span.
 std::optional<Pose> pose_at(const std::vector<StampedPose>& poses, Timestamp stamp);
 
 /// The state at `stamp` from a table like EuRoC's ground truth. Where it has no such columns, the velocity comes from

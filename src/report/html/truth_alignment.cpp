@@ -4,6 +4,7 @@
 
 #include "evaluation/trajectory_scores.h"
 #include "geometry/lie.h"
+#include "io/results/trajectory_file.h"
 
 namespace orcvio {
 namespace {

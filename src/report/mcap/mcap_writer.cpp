@@ -4,29 +4,16 @@
 
 #include <numeric>
 
+#include "io/bags/mcap_format.h"
+
 namespace orcvio {
 namespace {
 
-constexpr std::string_view kMcapMagic = "\x89MCAP0\r\n";
 constexpr std::size_t kMcapChunkBytes = 1 << 20;
-
-enum class Opcode : std::uint8_t {
-  kHeader = 0x01,
-  kFooter = 0x02,
-  kSchema = 0x03,
-  kChannel = 0x04,
-  kMessage = 0x05,
-  kChunk = 0x06,
-  kMessageIndex = 0x07,
-  kChunkIndex = 0x08,
-  kStatistics = 0x0b,
-  kSummaryOffset = 0x0e,
-  kDataEnd = 0x0f,
-};
 
 std::uint64_t size64(std::string_view bytes) { return bytes.size(); }
 
-std::string mcap_record(Opcode opcode, std::string_view content) {
+std::string mcap_record(McapOp opcode, std::string_view content) {
   return packed(static_cast<std::uint8_t>(opcode), size64(content)).append(content);
 }
 
@@ -43,7 +30,7 @@ std::uint32_t checksum(std::string_view bytes) {
 
 McapWriter::McapWriter(OutputFile file) : file_(std::move(file)) {
   file_.write(kMcapMagic);
-  file_.write(mcap_record(Opcode::kHeader, with_length("ros2") + with_length("orcvio")));
+  file_.write(mcap_record(McapOp::kHeader, with_length("ros2") + with_length("orcvio")));
 }
 
 std::uint16_t McapWriter::add_channel(std::string_view topic, std::string_view type, std::string_view definition) {
@@ -51,9 +38,9 @@ std::uint16_t McapWriter::add_channel(std::string_view topic, std::string_view t
   const auto id = static_cast<std::uint16_t>(counts_.size());
   const std::string metadata = with_length("offered_qos_profiles") + with_length("");
   const std::string schema =
-      mcap_record(Opcode::kSchema, packed(id) + with_length(type) + with_length("ros2msg") + with_length(definition));
+      mcap_record(McapOp::kSchema, packed(id) + with_length(type) + with_length("ros2msg") + with_length(definition));
   const std::string channel =
-      mcap_record(Opcode::kChannel, packed(id, id) + with_length(topic) + with_length("cdr") + with_length(metadata));
+      mcap_record(McapOp::kChannel, packed(id, id) + with_length(topic) + with_length("cdr") + with_length(metadata));
   file_.write(schema + channel);
   schemas_ += schema;
   channels_ += channel;
@@ -66,7 +53,7 @@ void McapWriter::add_message(std::uint16_t channel, std::uint64_t nanoseconds, s
   last_time_ = nanoseconds;
   const auto sequence = static_cast<std::uint32_t>(counts_.at(channel - 1)++);
   chunk_places_[channel] += packed(nanoseconds, size64(chunk_));
-  chunk_ += mcap_record(Opcode::kMessage, packed(channel, sequence, nanoseconds, nanoseconds).append(cdr));
+  chunk_ += mcap_record(McapOp::kMessage, packed(channel, sequence, nanoseconds, nanoseconds).append(cdr));
   if (chunk_.size() >= kMcapChunkBytes) write_chunk();
 }
 
@@ -76,15 +63,15 @@ void McapWriter::write_chunk() {
   const std::uint64_t size = size64(chunk_);
   const std::uint64_t start = file_.size();
   file_.write(
-      mcap_record(Opcode::kChunk, times + packed(size, checksum(chunk_)) + compression + packed(size) + chunk_));
+      mcap_record(McapOp::kChunk, times + packed(size, checksum(chunk_)) + compression + packed(size) + chunk_));
 
   const std::uint64_t end = file_.size();
   std::string index_offsets;
   for (const auto& [channel, places] : chunk_places_) {
     index_offsets += packed(channel, file_.size());
-    file_.write(mcap_record(Opcode::kMessageIndex, packed(channel) + with_length(places)));
+    file_.write(mcap_record(McapOp::kMessageIndex, packed(channel) + with_length(places)));
   }
-  chunk_indexes_ += mcap_record(Opcode::kChunkIndex, times + packed(start, end - start) + with_length(index_offsets) +
+  chunk_indexes_ += mcap_record(McapOp::kChunkIndex, times + packed(start, end - start) + with_length(index_offsets) +
                                                          packed(file_.size() - end) + compression + packed(size, size));
   ++chunks_;
   chunk_.clear();
@@ -99,25 +86,25 @@ std::string McapWriter::statistics_record() const {
   const std::uint32_t channels = schemas;
   const std::uint32_t none = 0;  // Attachments and metadata.
   return mcap_record(
-      Opcode::kStatistics,
+      McapOp::kStatistics,
       packed(messages, schemas, channels, none, none, chunks_, first_time_, last_time_) + with_length(by_channel));
 }
 
 void McapWriter::finish() {
   if (!chunk_.empty()) write_chunk();
-  file_.write(mcap_record(Opcode::kDataEnd, packed(std::uint32_t{0})));  // No checksum: each chunk has its own.
+  file_.write(mcap_record(McapOp::kDataEnd, packed(std::uint32_t{0})));  // No checksum: each chunk has its own.
 
   const std::uint64_t start = file_.size();
   std::string summary;
   std::string offsets;
   for (const std::string& group : {schemas_, channels_, statistics_record(), chunk_indexes_}) {
     if (group.empty()) continue;
-    offsets += mcap_record(Opcode::kSummaryOffset, packed(group.front(), start + size64(summary), size64(group)));
+    offsets += mcap_record(McapOp::kSummaryOffset, packed(group.front(), start + size64(summary), size64(group)));
     summary += group;
   }
   // The footer's checksum covers everything from the summary up to itself.
   std::string tail =
-      summary + offsets + mcap_record(Opcode::kFooter, packed(start, start + size64(summary), std::uint32_t{0}));
+      summary + offsets + mcap_record(McapOp::kFooter, packed(start, start + size64(summary), std::uint32_t{0}));
   tail.resize(tail.size() - sizeof(std::uint32_t));
   file_.write(tail + packed(checksum(tail)));
   file_.write(kMcapMagic);
