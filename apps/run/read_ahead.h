@@ -6,6 +6,7 @@
 #include <mutex>
 #include <optional>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace orcvio::cli {
@@ -25,7 +26,9 @@ class ReadAhead {
     for (std::size_t worker = 1; worker <= helpers; ++worker) {
       helpers_.emplace_back([this, worker](const std::stop_token& stop) {
         std::unique_lock lock(mutex_);
-        while (changed_.wait(lock, stop, [&] { return can_read(); }) && !stop.stop_requested()) prepare(lock, worker);
+        while (changed_.wait(lock, stop, [&] { return errand_ || can_read(); }) && !stop.stop_requested()) {
+          errand_ ? run_errand(lock) : prepare(lock, worker);
+        }
       });
     }
   }
@@ -44,6 +47,13 @@ class ReadAhead {
     return std::move(slot.item);
   }
 
+  /// Offers other work to the next helper that is free. It is dropped if none is before the next offer.
+  void offer(std::function<void()> errand) {
+    const std::scoped_lock lock(mutex_);
+    errand_ = std::move(errand);
+    changed_.notify_all();
+  }
+
  private:
   struct Slot {
     std::optional<Item> item;
@@ -52,6 +62,13 @@ class ReadAhead {
   };
 
   [[nodiscard]] bool can_read() const { return !reading_ && !ended_ && slots_.size() < depth_; }
+
+  void run_errand(std::unique_lock<std::mutex>& lock) {
+    const std::function<void()> errand = std::exchange(errand_, nullptr);
+    lock.unlock();
+    errand();
+    lock.lock();
+  }
 
   void prepare(std::unique_lock<std::mutex>& lock, std::size_t worker) {
     Slot& slot = slots_.emplace_back();  // A deque's other elements come and go without moving it.
@@ -80,6 +97,7 @@ class ReadAhead {
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::deque<Slot> slots_;
+  std::function<void()> errand_;
   bool reading_ = false;
   bool ended_ = false;
   std::vector<std::jthread> helpers_;  // Last, so that they are joined before the rest goes.

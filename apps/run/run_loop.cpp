@@ -28,6 +28,7 @@ void RunLoop::run() {
   ReadAhead<PreparedStep> steps([this] { return read(); },
                                 [this](PreparedStep& prepared, std::size_t worker) { detect(prepared, worker); },
                                 threads - 1);
+  estimator_.use_executor([&](std::function<void()> search) { steps.offer(std::move(search)); });
   while (interrupting_signal() == 0) {
     const std::optional<PreparedStep> prepared = steps.next();
     if (!prepared) return;
@@ -97,6 +98,7 @@ void RunLoop::report(const std::vector<Finding>& findings) {
 
 RunResult RunLoop::finish() {
   progress_.clear();
+  estimator_.use_executor({});
   estimator_.finish();
   result_.trajectory = estimator_.trajectory();
   result_.objects = estimator_.objects();

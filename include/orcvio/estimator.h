@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <string>
@@ -20,6 +21,9 @@ struct Statistics {
   std::map<std::string, double> seconds;  ///< Time spent in each stage.
 };
 
+/// Has a task run on another thread, and returns at once. The task does not throw, and may outlive the estimator.
+using Executor = std::function<void(std::function<void()> task)>;
+
 /// Turns one camera and an IMU into a trajectory and a map of objects.
 /// It works on the calling thread, starts none of its own, and gives the same result for the same calls.
 class Estimator {
@@ -36,6 +40,10 @@ class Estimator {
   /// Looks for the run in a saved map, and extends that map once it is `located` there. Call it before the first frame.
   /// Throws InputError if it comes later, or if an object's place or size is unusable.
   void use_map(std::vector<Object> map);
+
+  /// Takes the searches for loops and in a saved map off the calling thread; an empty executor brings them back. The
+  /// results are the same: a search is due 0.2 s later in the frames' time, and `add_frame` then does it or waits.
+  void use_executor(Executor executor);
 
   /// Samples may run ahead of the frames. Give those up to a frame's instant before that frame.
   void add_imu(const ImuSample& sample);

@@ -17,7 +17,8 @@ class LiveEstimator {
   /// Called after each frame, on the estimator's thread. It is the place to read objects, the trajectory and warnings.
   using FrameCallback = std::function<void(const Estimate&, const Estimator&)>;
 
-  /// A detector gets a thread of its own, and takes the newest frame whenever it is free.
+  /// A detector gets a thread of its own, and takes the newest frame whenever it is free. So do the searches for loops,
+  /// in place of any executor that the estimator had.
   explicit LiveEstimator(Estimator estimator, FrameCallback on_frame = {}, std::optional<Detector> detector = {});
   LiveEstimator(const LiveEstimator&) = delete;
   LiveEstimator& operator=(const LiveEstimator&) = delete;
@@ -37,6 +38,7 @@ class LiveEstimator {
   [[nodiscard]] std::int64_t dropped_frames() const;
 
   /// Processes what waits, and hands back the finished estimator. Call it once; what is added afterwards is ignored.
+  /// A last frame that fails is skipped without an exception, which would cost the whole run.
   Estimator finish();
 
  private:

@@ -14,6 +14,7 @@ class LiveEstimator::Threads {
   Threads(Estimator estimator, FrameCallback on_frame, std::optional<Detector> detector)
       : estimator_(std::move(estimator)), on_frame_(std::move(on_frame)), detector_(std::move(detector)) {
     inbox_.set_time_offset(estimator_.calibration().time_offset);
+    estimator_.use_executor([this](std::function<void()> search) { search_ = std::jthread(std::move(search)); });
     estimation_ = std::jthread([this](const std::stop_token& stop) { estimate_until(stop); });
     if (detector_) detection_ = std::jthread([this](const std::stop_token& stop) { detect_until(stop); });
   }
@@ -49,6 +50,7 @@ class LiveEstimator::Threads {
     std::unique_lock lock(mutex_);
     inbox_.close();
     while (inbox_.has_delivery()) deliver(lock);
+    estimator_.use_executor({});
     estimator_.finish();
     return std::move(estimator_);
   }
@@ -116,6 +118,7 @@ class LiveEstimator::Threads {
   std::exception_ptr failure_;
 
   // Last, so that they stop before the rest is destroyed.
+  std::jthread search_;
   std::jthread estimation_;
   std::jthread detection_;
 };

@@ -105,6 +105,8 @@ void Estimator::use_map(std::vector<Object> map) {
   pipeline_->places.use_map(std::move(map));
 }
 
+void Estimator::use_executor(Executor executor) { pipeline_->places.use_executor(std::move(executor)); }
+
 void Estimator::add_imu(const ImuSample& sample) { pipeline_->odometry.add_imu(sample); }
 
 Estimate Estimator::add_frame(const Frame& frame, const std::vector<Detection>& detections) {

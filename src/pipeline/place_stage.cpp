@@ -11,6 +11,9 @@ namespace {
 
 constexpr double kWaypointSeconds = 0.48;
 constexpr double kSearchSeconds = 0.95;
+/// A search's findings are taken up this long after it began, by the sensor's clock. So another thread has the time
+/// for it, and the result does not depend on whether there is one.
+constexpr double kSearchLatency = 0.19;
 
 places::Belief belief_of(const Filter& filter) {
   const State& state = filter.state();
@@ -64,36 +67,37 @@ void PlaceStage::add_waypoint(const StampedPose& camera, const Estimate& estimat
 void PlaceStage::advance(const Estimate& estimate) {
   collect();
   const std::deque<StampedPose>& poses = trajectory_.poses();
+  if (closer_.searching() && to_seconds(poses.back().stamp - last_waypoint_) > kSearchLatency) {
+    const auto timer = log_.time("places");
+    closer_.settle();
+  }
   if (segment_start_) {
     if (*segment_start_ >= poses.size()) return;
     add_waypoint(poses[*segment_start_], estimate);
   }
   if (to_seconds(poses.back().stamp - last_waypoint_) < kWaypointSeconds) return;
   add_waypoint(poses.back(), estimate);
-  search(false);
+  if (std::function<void()> search = begin_search(false); search && executor_) executor_(std::move(search));
 }
 
-void PlaceStage::search(bool regardless) {
+std::function<void()> PlaceStage::begin_search(bool regardless) {
   std::vector<Object> open = mapper_.open_objects();
   ended_before_ += ended_.size();
   const std::size_t count = ended_before_ + open.size();
-  if (count == 0 && objects_at_last_search_ == 0) return;
+  if (count == 0 && objects_at_last_search_ == 0) return {};
   const auto timer = log_.time("places");
   const bool lost = has_map_ && !closer_.located_now() && !open.empty();
   const bool due = count != objects_at_last_search_ && to_seconds(last_waypoint_ - last_search_) > kSearchSeconds;
   closer_.add_objects(std::exchange(ended_, {}), std::move(open));
-  if (regardless || due || lost) closer_.search_given_map();
-  if (!regardless && !due) return;
-  if (closes_loops_) closer_.search_own_map();
+  if (!regardless && !due) return lost ? closer_.begin_search({.own_map = false}) : nullptr;
   last_search_ = last_waypoint_;
   objects_at_last_search_ = count;
+  return closer_.begin_search({.own_map = closes_loops_});
 }
 
 void PlaceStage::finish() {
   collect();
-  if (trajectory_.poses().empty()) return;
-  search(true);
-  if (ended_before_ == 0) return;
+  if (trajectory_.poses().empty() || !begin_search(true)) return;
   const auto timer = log_.time("places");
   closer_.refine(smoother_.correction());
 }

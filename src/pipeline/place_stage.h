@@ -17,6 +17,7 @@ class PlaceStage {
   PlaceStage(const MapOptions& options, const TrajectoryStore& trajectory, ObjectMapper& mapper, LogBook& log);
 
   void use_map(std::vector<Object> map);
+  void use_executor(Executor executor) { executor_ = std::move(executor); }
   /// For poses that are known, and so have no drift to correct.
   void close_no_loops() { closes_loops_ = false; }
 
@@ -41,15 +42,17 @@ class PlaceStage {
 
  private:
   void add_waypoint(const StampedPose& camera, const Estimate& estimate);
-  void search(bool regardless);
+  /// Passes on the objects, and returns a search if one is due.
+  std::function<void()> begin_search(bool regardless);
 
   const TrajectoryStore& trajectory_;
   ObjectMapper& mapper_;
   LogBook& log_;
+  Executor executor_;
   places::LoopCloser closer_;
   places::Smoother smoother_;
-  std::optional<Timestamp>
-      next_belief_;  ///< The keyframe whose leaving the smoother awaits, once there are detections.
+  /// The keyframe whose leaving the smoother awaits, once there are detections.
+  std::optional<Timestamp> next_belief_;
   bool closes_loops_;
   bool has_map_ = false;
 

@@ -19,12 +19,12 @@ namespace {
 using RevisitEnds = std::vector<Survey::Ends>;
 
 /// Of each active revisit, thinned evenly to about `most` in all.
-std::vector<RevisitEnds> active_ends(const Survey& survey, int most) {
+std::vector<RevisitEnds> active_ends(const Survey& survey, Revisits revisits, int most) {
   constexpr std::size_t kLeastKept = 6;
   std::size_t total = 0;
-  for (const Revisit& revisit : survey.revisits) total += revisit.active ? revisit.links.size() : 0;
+  for (const Revisit& revisit : revisits) total += revisit.active ? revisit.links.size() : 0;
   std::vector<RevisitEnds> kept;
-  for (const Revisit& revisit : survey.revisits) {
+  for (const Revisit& revisit : revisits) {
     const RevisitEnds all = revisit.active ? survey.ends(revisit.links, revisit.in_given_map) : RevisitEnds();
     if (all.empty()) continue;
     const std::size_t count = std::min(all.size(), std::max(kLeastKept, all.size() * most / total));
@@ -55,9 +55,10 @@ bool place_segment(const Survey& survey, RevisitEnds ends, std::vector<std::opti
 
 /// A first guess that moves each segment as a whole, since the jump at a break or into a given map can be any size.
 /// A segment that no revisit reaches stays with its neighbour.
-std::vector<std::optional<Pose>> segment_frames(const Survey& survey, std::span<const RevisitEnds> revisits) {
+std::vector<std::optional<Pose>> segment_frames(const Survey& survey, std::span<const RevisitEnds> revisits,
+                                                bool located) {
   std::vector<std::optional<Pose>> frames(survey.path.back().segment + 1);
-  if (!survey.located()) frames[0] = Pose::Identity();
+  if (!located) frames[0] = Pose::Identity();
   for (;;) {
     const auto places_one = [&](const RevisitEnds& ends) { return place_segment(survey, ends, frames); };
     if (std::ranges::any_of(revisits, places_one)) continue;
@@ -72,13 +73,14 @@ Matrix3 whitening_of(const Matrix3& covariance) { return Matrix3(covariance.llt(
 
 class Graph {
  public:
-  Graph(const Survey& survey, int size, const Correction& smoothing) : path_(survey.path), smoothing_(smoothing) {
-    const std::vector<RevisitEnds> revisits = active_ends(survey, size);
-    add_nodes(size, segment_frames(survey, revisits));
+  Graph(const Survey& survey, Revisits revisits, int size, const Correction& smoothing)
+      : path_(survey.path), smoothing_(smoothing) {
+    const std::vector<RevisitEnds> ends = active_ends(survey, revisits, size);
+    add_nodes(size, segment_frames(survey, ends, locate(revisits)));
     for (std::size_t i = 1; i < nodes_.size(); ++i) add_step(nodes_[i - 1], nodes_[i]);
-    add_objects(revisits);
+    add_objects(ends);
     // The first error of scale is as likely as any other. Without a given map, the first keyframe sets the frame.
-    const double hold = survey.located() ? 0 : 1e4;
+    const double hold = locate(revisits) ? 0 : 1e4;
     Node& first = nodes_.front();
     problem_.AddResidualBlock(new ceres::NormalPrior(hold * Matrix3::Identity(), first.position), nullptr,
                               first.position.data());
@@ -198,9 +200,9 @@ class Graph {
 
 }  // namespace
 
-Correction solve_graph(const Survey& survey, int size, const Correction& smoothing) {
-  if (std::ranges::none_of(survey.revisits, &Revisit::active)) return {};
-  return Graph(survey, size, smoothing).solve();
+Correction solve_graph(const Survey& survey, Revisits revisits, int size, const Correction& smoothing) {
+  if (std::ranges::none_of(revisits, &Revisit::active)) return {};
+  return Graph(survey, revisits, size, smoothing).solve();
 }
 
 }  // namespace orcvio::places

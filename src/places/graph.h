@@ -8,6 +8,6 @@ namespace orcvio::places {
 /// were seen more than once, solved afresh. It takes about `size` keyframes at most, evenly spread, and as many links
 /// and a few for each revisit, which bounds the cost however long the run is. The odometry is taken as `smoothing`
 /// leaves it. With no active revisit, nothing is changed at all.
-Correction solve_graph(const Survey& survey, int size, const Correction& smoothing = {});
+Correction solve_graph(const Survey& survey, Revisits revisits, int size, const Correction& smoothing = {});
 
 }  // namespace orcvio::places

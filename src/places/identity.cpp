@@ -44,8 +44,8 @@ double identity_evidence(const Landmark& a, const Landmark& b, double drift_vari
 /// The drift that is left between two keyframes after the correction.
 class LeftoverDrift {
  public:
-  explicit LeftoverDrift(const Survey& survey) : path_(survey.path) {
-    for (const Revisit& revisit : survey.revisits) {
+  LeftoverDrift(const Survey& survey, Revisits revisits) : path_(survey.path) {
+    for (const Revisit& revisit : revisits) {
       if (!revisit.active) continue;
       for (const Survey::Ends& link : survey.ends(revisit.links, revisit.in_given_map)) {
         tied_.push_back(link.seen->keyframe);
@@ -78,12 +78,12 @@ class LeftoverDrift {
   std::vector<int> tied_;
 };
 
-void join_linked(const Survey& survey, std::span<const Pass> passes, Groups& groups) {
+void join_linked(Revisits revisits, std::span<const Pass> passes, Groups& groups) {
   std::unordered_map<std::int64_t, int> places;
   for (int i = 0; i < std::ssize(passes); ++i) {
     if (!passes[i].object.moving) places[passes[i].object.id] = i;
   }
-  for (const Revisit& revisit : survey.revisits) {
+  for (const Revisit& revisit : revisits) {
     if (!revisit.active || revisit.in_given_map) continue;
     for (const auto& [seen, known] : revisit.links) {
       if (places.contains(seen) && places.contains(known)) groups.join(places[seen], places[known]);
@@ -92,12 +92,11 @@ void join_linked(const Survey& survey, std::span<const Pass> passes, Groups& gro
 }
 
 /// Joins each pass to the object that had left the view before it came, if just one fits.
-void join_returning(const Survey& survey, std::span<const Pass> passes, Groups& groups) {
+void join_returning(const LeftoverDrift& drift, std::span<const Pass> passes, Groups& groups) {
   std::vector<Landmark> landmarks;
   std::ranges::transform(passes, std::back_inserter(landmarks), &Pass::landmark);
   const KdTree tree = position_tree(landmarks);
   const KdTree distinct_tree = position_tree(distinct(std::move(landmarks)));
-  const LeftoverDrift drift(survey);
   for (int i = 0; i < std::ssize(passes); ++i) {
     const Pass& pass = passes[i];
     if (pass.object.moving) continue;
@@ -166,17 +165,17 @@ Object fused(const Object& first, const Object& second) {
   return result;
 }
 
-std::vector<Object> identify(const Survey& survey, const Correction& correction, std::vector<Object> unsurveyed) {
+std::vector<Object> identify(const Survey& survey, const Findings& findings, std::vector<Object> unsurveyed) {
   std::vector<Pass> passes(survey.passes().begin(), survey.passes().begin() + survey.ended_passes());
   for (Object& object : unsurveyed) passes.push_back(survey.make_pass(std::move(object)));
   for (Pass& pass : passes) {
-    const Pose map_from_world = correction.at(survey.path[pass.keyframe]);
+    const Pose map_from_world = findings.correction.at(survey.path[pass.keyframe]);
     pass.object = moved(std::move(pass.object), map_from_world);
     pass.landmark = moved(std::move(pass.landmark), map_from_world);
   }
   Groups groups(passes.size());
-  join_linked(survey, passes, groups);
-  join_returning(survey, passes, groups);
+  join_linked(findings.revisits, passes, groups);
+  join_returning(LeftoverDrift(survey, findings.revisits), passes, groups);
   for (int i = 0; i < std::ssize(passes); ++i) {
     if (groups.of(i) == i) continue;
     Object& whole = passes[groups.of(i)].object;

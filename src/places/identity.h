@@ -15,7 +15,7 @@ Object fused(const Object& first, const Object& second);
 
 /// The run's own map: its passes, corrected, with those of one object fused. `unsurveyed` are the passes that follow
 /// the survey's ended ones.
-std::vector<Object> identify(const Survey& survey, const Correction& correction, std::vector<Object> unsurveyed);
+std::vector<Object> identify(const Survey& survey, const Findings& findings, std::vector<Object> unsurveyed);
 
 /// Adds newer objects to a map, whose `still_landmarks` are in `index`. One that is already there is fused with it, and
 /// another that takes an old one's place replaces it. `links` go from newer ids to places in the map.

@@ -1,216 +1,64 @@
 #include "places/loop_closer.h"
 
 #include <algorithm>
-#include <cmath>
+#include <utility>
 
 #include "places/graph.h"
 #include "places/identity.h"
+#include "places/search.h"
 
 namespace orcvio::places {
-namespace {
 
-/// Over more travel than this, odometry is too far from rigid for one query.
-constexpr double kLongestQuery = 200;
-/// A search among the run's own objects takes the nearest, up to this many.
-constexpr std::size_t kMostCandidates = 1500;
-constexpr int kLiveGraphSize = 300;
-constexpr int kFinalGraphSize = 5000;
-
-Links links_of(const Placement& placement, std::span<const Landmark> query, const PlaceIndex& index) {
-  Links links;
-  for (const auto& [seen, known] : placement.pairs) links[query[seen].key] = index[known].key;
-  return links;
+LoopCloser::~LoopCloser() {
+  if (searching()) search_.wait();  // After this the task does nothing, however long it is kept.
 }
-
-/// The earlier passes that drift could have put where the recent ones are; none unless the very newest could be there.
-std::vector<const Pass*> within_reach(std::span<const Pass* const> earlier, std::span<const Pass* const> recent,
-                                      const Tethers& by_odometry) {
-  const auto distance = [](const Pass* pass, std::span<const Pass* const> others) {
-    const auto from = [&](const Pass* other) { return (other->landmark.position - pass->landmark.position).norm(); };
-    return from(std::ranges::min(others, {}, from));
-  };
-  std::vector<std::pair<double, int>> near;
-  bool promising = false;
-  for (int i = 0; i < std::ssize(earlier); ++i) {
-    const double reach = 4 * by_odometry.sigma(earlier[i]->keyframe) + 2 * earlier[i]->landmark.side;
-    const double metres = distance(earlier[i], recent);
-    if (metres < reach + 10 * earlier[i]->landmark.side) near.emplace_back(metres, i);
-    promising = promising || (metres < reach && distance(earlier[i], recent.last((recent.size() + 1) / 2)) < reach);
-  }
-  std::ranges::sort(near);
-  near.resize(promising ? std::min(near.size(), kMostCandidates) : 0);
-  std::vector<const Pass*> passes;
-  passes.reserve(near.size());
-  for (const auto& [metres, i] : near) passes.push_back(earlier[i]);
-  return passes;
-}
-
-int weakest_of(std::span<const int> suspects, std::span<const Revisit> revisits) {
-  return std::ranges::min(suspects, {}, [&](int suspect) { return revisits[suspect].strength(); });
-}
-
-}  // namespace
 
 void LoopCloser::use_map(std::vector<Object> map) {
   validate_map(map, "the given map");
+  settle();
   given_index_.emplace(still_landmarks(map));
   survey_.given_map = std::move(map);
 }
 
-int LoopCloser::first_of_query() const {
-  const Keyframe& now = survey_.path.back();
-  int first = static_cast<int>(survey_.passes().size());
-  for (int count = 0; first > 0 && count < kMostInQuery; --first) {
-    const Pass& pass = survey_.passes()[first - 1];
-    const Keyframe& then = survey_.path[pass.keyframe];
-    if (first <= survey_.ended_passes() && (then.segment != now.segment || now.travel - then.travel > kLongestQuery))
-      break;
-    count += !pass.object.moving && pass.landmark.sharp() ? 1 : 0;
-  }
-  return first;
+void LoopCloser::add_waypoint(const Waypoint& waypoint) {
+  settle();
+  survey_.path.add(waypoint);
 }
 
-std::vector<const Pass*> LoopCloser::still_passes(int first, int end) const {
-  std::vector<const Pass*> passes;
-  for (int i = first; i < end; ++i) {
-    const Pass& pass = survey_.passes()[i];
-    if (!pass.object.moving && pass.landmark.sharp()) passes.push_back(&pass);
-  }
-  return passes;
+void LoopCloser::add_objects(std::vector<Object> ended, std::vector<Object> open) {
+  settle();
+  survey_.set_passes(std::move(ended), std::move(open));
 }
 
-std::vector<Landmark> LoopCloser::corrected(std::span<const Pass* const> passes) const {
-  std::vector<Landmark> landmarks;
-  landmarks.reserve(passes.size());
-  for (const Pass* pass : passes)
-    landmarks.push_back(moved(pass->landmark, correction_.at(survey_.path[pass->keyframe])));
-  return distinct(std::move(landmarks));
+std::function<void()> LoopCloser::begin_search(Scope scope) {
+  settle();
+  // A deferred function runs once, in the first thread that waits for it.
+  search_ = std::async(std::launch::deferred, [this, scope] {
+    Search search(survey_, findings_);
+    if (scope.given_map && given_index_) search.look_in_given_map(*given_index_);
+    if (scope.own_map) search.look_in_own_map();
+    return std::move(search).conclude();
+  });
+  return [search = search_] { search.wait(); };
 }
 
-void LoopCloser::search_own_map() {
-  const int first = first_of_query();
-  const std::vector<const Pass*> recent = still_passes(first, static_cast<int>(survey_.passes().size()));
-  if (recent.size() < 3 || first == 0) return;
-  const Tethers by_odometry(survey_, Tethers::Trust::kOdometryAlone);
-  const auto near = within_reach(still_passes(0, std::min(first, survey_.ended_passes())), recent, by_odometry);
-  if (near.size() >= 3) search(corrected(recent), PlaceIndex(corrected(near)), false, by_odometry);
+void LoopCloser::settle() {
+  if (searching()) findings_ = std::exchange(search_, {}).get();
 }
 
-void LoopCloser::search_given_map() {
-  if (!given_index_ || given_index_->size() < 3) return;
-  const auto query = corrected(still_passes(first_of_query(), static_cast<int>(survey_.passes().size())));
-  if (query.size() >= 3) search(query, *given_index_, true, Tethers(survey_, Tethers::Trust::kOdometryAlone));
+void LoopCloser::refine(const Correction& smoothing) {
+  constexpr int kFinalGraphSize = 5000;
+  settle();
+  findings_.correction = solve_graph(survey_, findings_.revisits, kFinalGraphSize, smoothing);
 }
-
-void LoopCloser::search(std::span<const Landmark> query, const PlaceIndex& index, bool in_given_map,
-                        const Tethers& by_odometry) {
-  const auto expect_by = [&](const Tethers& tethers, const Correction& correction) {
-    return [&](const Placement& placement) {
-      const std::vector<Survey::Ends> ends = survey_.ends(links_of(placement, query, index), in_given_map);
-      return tethers.expect(ends, survey_.gap(ends, correction));
-    };
-  };
-  Recogniser recogniser(query, index);
-  if (!in_given_map || located_now()) recogniser.try_nearby();
-
-  // What stands out without the help of earlier loops can overturn them. Failing that, they may settle an ambiguity.
-  const Correction none;
-  const Tethers by_loops(survey_, Tethers::Trust::kLoopsToo);
-  std::optional<Recognition> found = recogniser.recognise(expect_by(by_odometry, none));
-  const double margin = found ? found->margin : 0;
-  if (!found) found = recogniser.recognise(expect_by(by_loops, correction_));
-  if (found) {
-    const Links links = links_of(found->placement, query, index);
-    return admit(record(links, in_given_map, query, margin), survey_.ends(links, in_given_map));
-  }
-  const int nearest = index.nearest(query.back().position, 1).front().index;
-  const int keyframe = in_given_map ? Survey::kGivenMap : survey_.find(index[nearest].key)->keyframe;
-  if (by_loops.sigma(keyframe) < index.spacing(nearest)) {
-    deny(by_loops.revisits_to(keyframe), recogniser.denial(expect_by(by_loops, correction_)));
-  }
-}
-
-int LoopCloser::record(const Links& links, bool in_given_map, std::span<const Landmark> query, double margin) {
-  std::vector<Revisit>& revisits = survey_.revisits;
-  const auto shared_with = [&](const Revisit& revisit) {
-    return std::ranges::count_if(links, [&](const auto& link) {
-      const auto same = revisit.links.find(link.first);
-      return revisit.in_given_map == in_given_map && same != revisit.links.end() && same->second == link.second;
-    });
-  };
-  auto revisit = std::ranges::max_element(revisits, {}, shared_with);
-  if (revisit == revisits.end() || shared_with(*revisit) < 2) {
-    revisit = revisits.emplace(revisits.end());
-    revisit->in_given_map = in_given_map;
-  }
-  // Successive queries overlap, so each adds only the share of its evidence that is new.
-  const double fresh = 1 - static_cast<double>(shared_with(*revisit)) / static_cast<double>(links.size());
-  revisit->support = std::max(margin, revisit->support + fresh * margin);
-  // Open tracks improve, so the newest verdict on each pass stands.
-  for (const Landmark& seen : query) revisit->links.erase(seen.key);
-  revisit->links.insert(links.begin(), links.end());
-  return static_cast<int>(revisit - revisits.begin());
-}
-
-void LoopCloser::admit(int revisit, std::span<const Survey::Ends> ends) {
-  constexpr std::size_t kMostUndone = 3;
-  std::vector<Revisit>& revisits = survey_.revisits;
-  Revisit& own = revisits[revisit];
-  const Survey::Ends& middle = ends[ends.size() / 2];
-  if (own.active) {
-    const Alignment gap = survey_.gap(ends.last((ends.size() + 1) / 2), correction_);
-    if ((gap.to - gap.from).squaredNorm() > gap.shift_variance) solve();
-    return;
-  }
-  if (own.strength() < 0) return;
-  std::vector<int> undone;
-  Correction trial = correction_;
-  for (double strength = own.strength();;) {
-    const Tethers tethers(survey_, Tethers::Trust::kLoopsToo);
-    if (tethers.expect(ends, survey_.gap(ends, trial)).allows()) break;
-    const std::vector<int> suspects = tethers.revisits_to(middle.known_keyframe);
-    if (!suspects.empty()) {
-      undone.push_back(weakest_of(suspects, revisits));
-      revisits[undone.back()].active = false;
-      strength -= std::max(0.0, revisits[undone.back()].strength());
-    }
-    if (suspects.empty() || strength <= 0 || undone.size() > kMostUndone) {
-      for (const int suspect : undone) revisits[suspect].active = true;
-      return;
-    }
-    trial = solve_graph(survey_, kLiveGraphSize);
-  }
-
-  const Keyframe& now = survey_.path.back();
-  const Vector3 before = correction_.at(now) * now.position;
-  own.active = true;
-  solve();
-  if (own.loop) return;
-  own.loop = {now.stamp, std::nullopt, 0, (correction_.at(now) * now.position - before).norm()};
-  if (!own.in_given_map) own.loop->earlier = survey_.path[ends.back().known_keyframe].stamp;
-}
-
-void LoopCloser::deny(std::span<const int> suspects, double denial) {
-  constexpr double kLeastDenial = 8;
-  if (suspects.empty() || denial < kLeastDenial) return;
-  Revisit& weakest = survey_.revisits[weakest_of(suspects, survey_.revisits)];
-  weakest.denial = std::max(weakest.denial, denial);
-  if (weakest.strength() >= 0) return;
-  weakest.active = false;
-  solve();
-}
-
-void LoopCloser::solve() { correction_ = solve_graph(survey_, kLiveGraphSize); }
-
-void LoopCloser::refine(const Correction& smoothing) { correction_ = solve_graph(survey_, kFinalGraphSize, smoothing); }
 
 bool LoopCloser::located_throughout() const {
-  return located() && std::ranges::count(survey_.located_segments(), false) == 0;
+  return located_now() && std::ranges::count(findings_.located_segments, false) == 0;
 }
 
 std::vector<Loop> LoopCloser::loops() const {
   std::vector<Loop> loops;
-  for (const Revisit& revisit : survey_.revisits) {
+  for (const Revisit& revisit : findings_.revisits) {
     if (!revisit.loop) continue;
     loops.push_back(*revisit.loop);
     loops.back().objects = static_cast<int>(revisit.links.size());
@@ -222,15 +70,15 @@ std::vector<Loop> LoopCloser::loops() const {
 
 std::vector<Object> LoopCloser::objects(std::vector<Object> open) const {
   if (survey_.path.size() == 0) return {};
-  std::vector<Object> own = identify(survey_, correction_, std::move(open));
+  std::vector<Object> own = identify(survey_, findings_, std::move(open));
   if (!given_index_ || !located()) return own;
   // What was seen after a break and never found its place would be a phantom in the given map.
-  const std::vector<bool> tied = survey_.located_segments();
   std::erase_if(own, [&](const Object& object) {
-    return !tied[survey_.path[survey_.path.nearest(Vector3::Zero(), object.first_seen, object.first_seen)].segment];
+    return !findings_.located(
+        survey_.path[survey_.path.nearest(Vector3::Zero(), object.first_seen, object.first_seen)].segment);
   });
   Links links;
-  for (const Revisit& revisit : survey_.revisits) {
+  for (const Revisit& revisit : findings_.revisits) {
     if (revisit.active && revisit.in_given_map) links.insert(revisit.links.begin(), revisit.links.end());
   }
   return extend_map(survey_.given_map, *given_index_, std::move(own), links);

@@ -1,61 +1,58 @@
 #pragma once
 
+#include <functional>
+#include <future>
 #include <optional>
 #include <vector>
 
-#include "places/recogniser.h"
+#include "places/place_index.h"
 #include "places/survey.h"
-#include "places/tethers.h"
 
 namespace orcvio::places {
 
-/// Looks for the newest objects among the earlier ones and in a given map, and keeps the correction that follows.
-/// It takes everything in the odometry's frame, and gives nothing back to the odometry.
+/// Keeps a survey, the findings of its searches, and the map that follows. It takes everything in the odometry's frame,
+/// and gives nothing back to the odometry.
 class LoopCloser {
  public:
+  struct Scope {
+    bool own_map = true;
+    bool given_map = true;
+  };
+
+  LoopCloser() = default;
+  LoopCloser(const LoopCloser&) = delete;
+  LoopCloser& operator=(const LoopCloser&) = delete;
+  ~LoopCloser();
+
   /// Throws InputError if an object is unusable.
   void use_map(std::vector<Object> map);
-
-  void add_waypoint(const Waypoint& waypoint) { survey_.path.add(waypoint); }
-
+  void add_waypoint(const Waypoint& waypoint);
   /// Takes one object for each track that has ended since the last call, and for each that is open. Needs a waypoint.
-  void add_objects(std::vector<Object> ended, std::vector<Object> open) {
-    survey_.set_passes(std::move(ended), std::move(open));
-  }
+  void add_objects(std::vector<Object> ended, std::vector<Object> open);
 
-  /// Each solves the graph only if what it finds disagrees with the correction.
-  void search_own_map();
-  void search_given_map();
+  /// Returns the search as a task that any thread may run, at any time or never. Nothing shows of it until `settle`.
+  std::function<void()> begin_search(Scope scope);
+  /// Takes up the search's findings. It waits for the task, or does it if no thread has begun to. Whatever changes the
+  /// survey calls this first.
+  void settle();
+  [[nodiscard]] bool searching() const { return search_.valid(); }
   /// Solves the graph with every link, more finely, and on the smoothed odometry.
   void refine(const Correction& smoothing = {});
 
-  [[nodiscard]] const Correction& correction() const { return correction_; }
+  [[nodiscard]] const Correction& correction() const { return findings_.correction; }
   /// Whether any part of the run, the part since the last break, and every part is tied to the given map.
-  [[nodiscard]] bool located() const { return survey_.located(); }
-  [[nodiscard]] bool located_now() const { return located() && survey_.located_segments().back(); }
+  [[nodiscard]] bool located() const { return locate(findings_.revisits); }
+  [[nodiscard]] bool located_now() const { return located() && findings_.located(survey_.path.back().segment); }
   [[nodiscard]] bool located_throughout() const;
   [[nodiscard]] std::vector<Loop> loops() const;
   /// The whole map in its own frame. `open` are the open tracks as they are now.
   [[nodiscard]] std::vector<Object> objects(std::vector<Object> open) const;
 
  private:
-  /// The newest passes, from this one on, make the query.
-  [[nodiscard]] int first_of_query() const;
-  [[nodiscard]] std::vector<Landmark> corrected(std::span<const Pass* const> passes) const;
-  [[nodiscard]] std::vector<const Pass*> still_passes(int first, int end) const;
-
-  void search(std::span<const Landmark> query, const PlaceIndex& index, bool in_given_map, const Tethers& by_odometry);
-  /// Adds the links to the revisit that they continue, or to a new one, and returns that.
-  int record(const Links& links, bool in_given_map, std::span<const Landmark> query, double margin);
-  /// Activates a revisit, and undoes those that contradict it if it is stronger than they are together.
-  void admit(int revisit, std::span<const Survey::Ends> ends);
-  /// Charges a denial to the weakest of the revisits that led to it.
-  void deny(std::span<const int> suspects, double denial);
-  void solve();
-
   Survey survey_;
   std::optional<PlaceIndex> given_index_;
-  Correction correction_;
+  Findings findings_;
+  std::shared_future<Findings> search_;  ///< It reads the three above.
 };
 
 }  // namespace orcvio::places

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <thread>
+
 #include "places/test_town.h"
 
 namespace orcvio::places {
@@ -34,6 +36,32 @@ TEST(LoopCloser, ClosesALoopFromTheOppositeDirection) {
   drive.follow(lasso);
   drive.follow({{0, 0, 0}});
   expect_drift_removed(drive);
+}
+
+TEST(LoopCloser, FindsTheSameWhicheverThreadSearches) {
+  Town town(1);
+  Town twin = town.park(block());
+  Drive alone(town, {0, 0, 0});
+  Drive helped(twin, {0, 0, 0});
+  helped.executor = [](const std::function<void()>& task) { std::thread(task).join(); };
+  for (Drive* drive : {&alone, &helped}) {
+    drive->follow(block());
+    drive->follow({{120, 0, 0}});
+  }
+  expect_drift_removed(helped);
+  EXPECT_EQ(helped.corrected(), alone.corrected());
+}
+
+TEST(LoopCloser, ShowsNothingOfASearchUntilItIsSettled) {
+  Town town(6);
+  LoopCloser closer;
+  closer.use_map(town.park({{0, 0, 0}, {150, 0, 0}}).map(Pose::Identity()));
+  closer.add_waypoint({});
+  closer.add_objects(town.map(upright_change(1, Vector3::Zero(), {30, 0, 0})), {});
+  closer.begin_search({})();
+  EXPECT_FALSE(closer.located());
+  closer.settle();
+  EXPECT_TRUE(closer.located());
 }
 
 TEST(LoopCloser, FindsNoLoopInAParallelStreet) {

@@ -53,12 +53,9 @@ Alignment Survey::gap(std::span<const Ends> ends, const Correction& correction) 
   return align_rigidly(points);
 }
 
-bool Survey::located() const {
-  return std::ranges::any_of(revisits, [](const Revisit& revisit) { return revisit.active && revisit.in_given_map; });
-}
-
-std::vector<bool> Survey::located_segments() const {
-  if (path.back().segment == 0) return {located()};
+std::vector<bool> Survey::located_segments(Revisits revisits) const {
+  if (path.back().segment == 0 || !locate(revisits))
+    return std::vector<bool>(path.back().segment + 1, locate(revisits));
   std::vector<bool> tied(path.back().segment + 1, false);
   for (bool grew = true; std::exchange(grew, false);) {
     for (const Revisit& revisit : revisits) {

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <map>
 #include <unordered_map>
 #include <vector>
 
-#include "orcvio/maps.h"
 #include "places/alignment.h"
+#include "places/findings.h"
 #include "places/landmark.h"
 #include "places/path.h"
 
@@ -18,22 +17,7 @@ struct Pass {
   int keyframe = 0;
 };
 
-/// From the id of a pass to the key of what it was recognised as: an earlier pass, or an object of the given map.
-using Links = std::map<std::int64_t, std::int64_t>;
-
-/// A stretch along which one recognition led to the next. It stands or falls as a whole.
-struct Revisit {
-  bool in_given_map = false;
-  Links links;
-  double support = 0;  ///< The evidence for it that owes nothing to any loop.
-  double denial = 0;   ///< The strongest against it.
-  bool active = false;
-  std::optional<Loop> loop;  ///< From the time that it first became active.
-
-  [[nodiscard]] double strength() const { return support - denial; }
-};
-
-/// Everything that the correction follows from.
+/// What a search has to go on: the path, the objects along it, and the given map.
 class Survey {
  public:
   /// The keyframe of the given map's objects.
@@ -61,14 +45,11 @@ class Survey {
   /// How the seen ends must move to meet the known ones, once both are corrected. Needs at least one.
   [[nodiscard]] Alignment gap(std::span<const Ends> ends, const Correction& correction) const;
 
-  /// Whether a revisit ties the run to the given map.
-  [[nodiscard]] bool located() const;
   /// For each segment of the path, whether revisits tie it to the given map. Needs a keyframe.
-  [[nodiscard]] std::vector<bool> located_segments() const;
+  [[nodiscard]] std::vector<bool> located_segments(Revisits revisits) const;
 
   Path path;
   std::vector<Object> given_map;
-  std::vector<Revisit> revisits;
 
  private:
   std::vector<Pass> passes_;

@@ -103,6 +103,7 @@ class Drive {
   }
 
   LoopCloser closer;
+  std::function<void(std::function<void()>)> executor = [](const auto& /*task*/) {};
   Vector3 truth;
   Vector3 odometry = truth;
 
@@ -132,8 +133,8 @@ class Drive {
       pass.first_seen = pass.last_seen = stamp_;
     }
     closer.add_objects(std::move(passed), {});
-    closer.search_given_map();
-    closer.search_own_map();
+    executor(closer.begin_search({}));
+    closer.settle();
   }
 
   Town& town_;

@@ -14,10 +14,10 @@ constexpr double kLinkTurnSigma = 0.4 * kDegree;
 
 }  // namespace
 
-std::multimap<int, Tethers::Hop> Tethers::link_hops(const Survey& survey) {
+std::multimap<int, Tethers::Hop> Tethers::link_hops(const Survey& survey, Revisits revisits) {
   std::multimap<int, Hop> hops;
-  for (int i = 0; i < std::ssize(survey.revisits); ++i) {
-    const Revisit& revisit = survey.revisits[i];
+  for (int i = 0; i < std::ssize(revisits); ++i) {
+    const Revisit& revisit = revisits[i];
     if (!revisit.active) continue;
     for (const auto& [seen, known, known_keyframe] : survey.ends(revisit.links, revisit.in_given_map)) {
       const double variance = seen->landmark.variance() + known.variance();
@@ -28,9 +28,9 @@ std::multimap<int, Tethers::Hop> Tethers::link_hops(const Survey& survey) {
   return hops;
 }
 
-Tethers::Tethers(const Survey& survey, Trust trust) : chains_(node_of(survey.path.size())) {
+Tethers::Tethers(const Survey& survey, Revisits revisits) : chains_(node_of(survey.path.size())) {
   const Path& path = survey.path;
-  const std::multimap<int, Hop> links = trust == Trust::kLoopsToo ? link_hops(survey) : std::multimap<int, Hop>();
+  const std::multimap<int, Hop> links = link_hops(survey, revisits);
 
   // Dijkstra's algorithm. An error of heading moves the newest keyframe by its distance from where it was made.
   std::priority_queue<std::pair<double, int>, std::vector<std::pair<double, int>>, std::greater<>> queue;

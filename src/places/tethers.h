@@ -11,9 +11,8 @@ namespace orcvio::places {
 /// along the best single chain of steps and links, which is cheap and never claims too much.
 class Tethers {
  public:
-  enum class Trust { kOdometryAlone, kLoopsToo };
-
-  Tethers(const Survey& survey, Trust trust);
+  /// With no revisits, it trusts the odometry alone.
+  explicit Tethers(const Survey& survey, Revisits revisits = {});
 
   /// Of the position; infinite if no chain leads there. These take a keyframe or `Survey::kGivenMap`.
   [[nodiscard]] double sigma(int keyframe) const;
@@ -33,7 +32,7 @@ class Tethers {
 
   /// The given map is node 0, and each keyframe is one on.
   static int node_of(int keyframe) { return keyframe + 1; }
-  static std::multimap<int, Hop> link_hops(const Survey& survey);
+  static std::multimap<int, Hop> link_hops(const Survey& survey, Revisits revisits);
 
   std::vector<Hop> chains_;  ///< For each node: the whole chain's variances, and its last hop, backwards.
 };

@@ -94,6 +94,13 @@ class GivenMapTest(unittest.TestCase):
         self.assertGreater(len(new), len(old))
         self.assertGreater(len({one["id"] for one in old} & {one["id"] for one in new}), 0.7 * len(old))
 
+    def test_searching_on_another_thread_changes_nothing(self) -> None:
+        visit = later_visit()
+        one, two = (run_program(visit, "--detections", visit / "detections.csv", "--map", first_map(), "--threads", n)
+                    for n in (1, 2))
+        for name in "located.tum", "trajectory.tum", "objects.json":
+            self.assertEqual((one / name).read_text(), (two / name).read_text(), name)
+
     def test_a_map_of_elsewhere_gives_exit_3_and_results_in_the_own_frame(self) -> None:
         out = scratch_folder()
         done = self.run_with(true_map("--seed", 9, "--duration", 24), out)
