@@ -121,7 +121,9 @@ void Odometry::update(const CornerFrame& corners, Filter& filter) {
   const Estimate estimate = filter.estimate();
   const Status status = health_.assess(report, static_cast<int>(corners.corners.size()), estimate);
   if (status != Status::kLost) {
-    trajectory_.add({corners.stamp, estimate.world_from_imu * calibration().imu_from_camera});
+    const Clone& keyframe = filter.state().clones.back();
+    trajectory_.add_after({keyframe.stamp, keyframe.world_from_camera},
+                          {corners.stamp, estimate.world_from_imu * calibration().imu_from_camera});
     made_keyframe_ = report.keyframe;
     return publish(filter, imu_lag(corners.stamp) > kHeldImuSeconds ? Status::kDegraded : status);
   }

@@ -6,6 +6,11 @@
 
 namespace orcvio {
 
+void TrajectoryStore::add_after(const StampedPose& keyframe, const StampedPose& camera) {
+  const Pose* stored = find(keyframe.stamp);
+  add({camera.stamp, stored == nullptr ? camera.pose : *stored * keyframe.pose.inverse() * camera.pose});
+}
+
 std::span<const StampedPose> TrajectoryStore::revise(std::span<const StampedPose> keyframes) {
   revised_.clear();
   if (keyframes.empty()) return revised_;

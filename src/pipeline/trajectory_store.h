@@ -12,6 +12,9 @@ namespace orcvio {
 class TrajectoryStore {
  public:
   void add(const StampedPose& camera) { poses_.push_back(camera); }
+  /// Keeps the frame's offset from `keyframe`, which is estimated as of the same instant. What has been learnt since
+  /// that keyframe's last revision would otherwise reach the frame twice.
+  void add_after(const StampedPose& keyframe, const StampedPose& camera);
 
   /// Takes the keyframes' new poses. Each frame between moves with the keyframe before it. Returns the poses changed.
   std::span<const StampedPose> revise(std::span<const StampedPose> keyframes);
