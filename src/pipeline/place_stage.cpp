@@ -25,6 +25,9 @@ places::Belief belief_of(const Filter& filter) {
     belief.poses[i] = {clone.stamp, clone.world_from_camera};
     std::iota(rows.begin() + 6 * i, rows.begin() + 6 * (i + 1), clone.index);
   }
+  for (std::size_t i = 1; i < stride; ++i) {
+    belief.between.push_back({state.clones[i].stamp, state.clones[i].world_from_camera.translation()});
+  }
   std::iota(rows.end() - 6, rows.end(), kGyroscopeBias);
   belief.covariance = state.covariance(rows, rows);
   belief.pivot = state.pivot;
@@ -99,7 +102,7 @@ void PlaceStage::finish() {
   collect();
   if (trajectory_.poses().empty() || !begin_search(true)) return;
   const auto timer = log_.time("places");
-  closer_.refine(smoother_.correction());
+  closer_.refine(smoother_.correction([&](Timestamp stamp) { return trajectory_.find(stamp); }));
 }
 
 Estimate PlaceStage::in_map(Estimate estimate) const {

@@ -100,13 +100,7 @@ class Graph {
     options.logging_type = ceres::SILENT;
     ceres::Solver::Summary summary;
     ceres::Solve(options, &problem_, &summary);
-    Correction correction;
-    for (const Node& node : nodes_) {
-      const Keyframe& keyframe = path_[node.keyframe];
-      const double turn = node.bias(0) + heading_of(smoothing_.at(keyframe));
-      correction.knots.push_back({keyframe.stamp, keyframe.segment, keyframe.position, node.position, turn});
-    }
-    return correction;
+    return correction();
   }
 
  private:
@@ -117,6 +111,26 @@ class Graph {
   };
 
   [[nodiscard]] Vector3 smoothed(const Keyframe& keyframe) const { return smoothing_.at(keyframe) * keyframe.position; }
+
+  /// The smoothing and then the nodes' moves, with the knots of both.
+  [[nodiscard]] Correction correction() const {
+    Correction moves;
+    Correction both{.knots = {}, .stepwise = !smoothing_.knots.empty()};
+    for (const Node& node : nodes_) {
+      const Keyframe& keyframe = path_[node.keyframe];
+      const double turn = node.bias(0) + heading_of(smoothing_.at(keyframe));
+      moves.knots.push_back({keyframe.stamp, keyframe.segment, smoothed(keyframe), node.position, node.bias(0)});
+      both.knots.push_back({keyframe.stamp, keyframe.segment, keyframe.position, node.position, turn});
+    }
+    for (Correction::Knot knot : smoothing_.knots) {
+      const Pose move = moves.at(knot.stamp, knot.to);
+      knot.to = move * knot.to;
+      knot.turn += heading_of(move);
+      both.knots.push_back(knot);
+    }
+    std::ranges::stable_sort(both.knots, {}, &Correction::Knot::stamp);
+    return both;
+  }
 
   void add_nodes(int most, std::span<const std::optional<Pose>> frames) {
     const int stride = (path_.size() + most - 1) / most;

@@ -57,7 +57,7 @@ Pose Correction::at(Timestamp stamp, const Vector3& position) const {
   const auto after = std::ranges::upper_bound(knots, stamp, {}, &Knot::stamp);
   if (after == knots.begin()) return change(*after);
   const Knot& before = *(after - 1);
-  if (after == knots.end() || after->segment != before.segment) return change(before);
+  if (stepwise || after == knots.end() || after->segment != before.segment) return change(before);
   const double share = to_seconds(stamp - before.stamp) / to_seconds(after->stamp - before.stamp);
   const Vector3 corrected = (1 - share) * (change(before) * position) + share * (change(*after) * position);
   return upright_change(std::lerp(before.turn, after->turn, share), position, corrected);

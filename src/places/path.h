@@ -47,7 +47,7 @@ class Path {
   double heading_variance_ = 0;
 };
 
-/// Takes the odometry's frame to the map's. It changes smoothly along each segment of the path.
+/// Takes the odometry's frame to the map's. It passes from knot to knot along each segment of the path.
 struct Correction {
   struct Knot {
     Timestamp stamp = 0;
@@ -62,6 +62,8 @@ struct Correction {
   [[nodiscard]] Pose at(const Keyframe& keyframe) const { return at(keyframe.stamp, keyframe.position); }
 
   std::vector<Knot> knots;  ///< In order of time. With none, it changes nothing.
+  /// Each knot's change holds until the next knot. That suits the filter's keyframes: frames move with the one before.
+  bool stepwise = false;
 };
 
 }  // namespace orcvio::places

@@ -16,9 +16,9 @@ Vector6 error_between(const Pose& believed, const Pose& better, const Vector3& p
   return error;
 }
 
-Pose with_error(const Pose& believed, const Vector6& error, const Vector3& pivot) {
+Pose change_by(const Vector6& error, const Vector3& pivot) {
   const Matrix3 turn = exp_so3(error.tail<3>());
-  return make_pose(turn * believed.linear(), pivot + turn * (believed.translation() - pivot) + error.head<3>());
+  return make_pose(turn, pivot - turn * pivot + error.head<3>());
 }
 
 }  // namespace
@@ -34,29 +34,37 @@ void Smoother::add(const Belief& belief) {
   const double seconds = to_seconds(belief.poses[2].stamp - belief.poses[1].stamp);
   const Vector6 most_walk = belief.covariance.diagonal().tail<6>();
   shared.bottomRightCorner<6, 6>().diagonal() -= (seconds * belief.bias_walk).cwiseMin(most_walk);
-  steps_.push_back({belief.poses, belief.biases, belief.pivot, known.solve(shared).transpose().cast<float>()});
+  steps_.push_back(
+      {belief.poses, belief.between, belief.biases, belief.pivot, known.solve(shared).transpose().cast<float>()});
 }
 
-Correction Smoother::correction() const {
-  Correction correction;
+Correction Smoother::correction(const Record& record) const {
+  Correction correction{.knots = {}, .stepwise = true};
   const Step* later = nullptr;
   std::array<Pose, 2> poses;  // The best estimates of the step's later two.
   Vector6 biases;
-  int chain = 0;
+  const auto add_knot = [&](Timestamp stamp, const Vector3& best, double turn) {
+    if (const Pose* pose = record(stamp)) correction.knots.push_back({stamp, 0, pose->translation(), best, turn});
+  };
   for (auto step = steps_.rbegin(); step != steps_.rend(); later = &*step++) {
     const auto& [leaving, middle, last] = step->poses;
     if (later == nullptr || later->poses[0].stamp != middle.stamp || later->poses[1].stamp != last.stamp) {
       poses = {middle.pose, last.pose};
       biases = step->biases;
-      --chain;
     }
     Matrix<kKnown, 1> known;
     known << error_between(middle.pose, poses[0], step->pivot), error_between(last.pose, poses[1], step->pivot),
         biases - step->biases;
     const Matrix<12, 1> error = step->gain.cast<double>().lazyProduct(known);
-    poses = {with_error(leaving.pose, error.head<6>(), step->pivot), poses[0]};
+    poses = {change_by(error.head<6>(), step->pivot) * leaving.pose, poses[0]};
     biases = step->biases + error.tail<6>();
-    correction.knots.push_back({leaving.stamp, chain, leaving.pose.translation(), poses[0].translation(), error(5)});
+    // Each of these left the window after other updates, so on record they jitter. The belief has them all at once.
+    for (auto place = step->between.rbegin(); place != step->between.rend(); ++place) {
+      const double share = to_seconds(place->stamp - leaving.stamp) / to_seconds(middle.stamp - leaving.stamp);
+      const Vector6 own = (1 - share) * error.head<6>() + share * known.head<6>();
+      add_knot(place->stamp, change_by(own, step->pivot) * place->position, own(5));
+    }
+    add_knot(leaving.stamp, poses[0].translation(), error(5));
   }
   std::ranges::reverse(correction.knots);
   return correction;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <deque>
+#include <functional>
 
 #include "places/path.h"
 
@@ -11,7 +12,13 @@ namespace orcvio::places {
 struct Belief {
   static constexpr int kSize = 24;
 
+  struct Place {
+    Timestamp stamp = 0;
+    Vector3 position = Vector3::Zero();
+  };
+
   std::array<StampedPose, 3> poses;  ///< The one that leaves, and two later ones.
+  std::vector<Place> between;        ///< Of the keyframes between the first two.
   Vector6 biases = Vector6::Zero();
   Vector6 bias_walk = Vector6::Zero();  ///< The variance that one second adds.
   Vector3 pivot = Vector3::Zero();
@@ -24,17 +31,21 @@ struct Belief {
 /// state is two poses and the IMU's biases; what passes only through the filter's corners is neglected.
 class Smoother {
  public:
+  /// The pose that is on record for a keyframe, or null.
+  using Record = std::function<const Pose*(Timestamp)>;
+
   /// A belief continues the last if its first two poses are that one's last two. Otherwise it starts a new chain.
   void add(const Belief& belief);
 
-  /// Takes each pose, as it left the window, to its best estimate now.
-  [[nodiscard]] Correction correction() const;
+  /// Takes each keyframe on record to its best estimate now.
+  [[nodiscard]] Correction correction(const Record& record) const;
 
  private:
   static constexpr int kKnown = Belief::kSize - 6;
 
   struct Step {
     std::array<StampedPose, 3> poses;
+    std::vector<Belief::Place> between;
     Vector6 biases;
     Vector3 pivot;
     /// From errors of the later poses and the biases, to those of the leaving pose and of the biases a step earlier.

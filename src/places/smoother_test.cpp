@@ -36,12 +36,28 @@ TEST(Smoother, CarriesALateMeasurementBackToTheStartOfItsChain) {
   Smoother smoother;
   add_chain(smoother, 0);
   add_chain(smoother, 100);
-  const Correction correction = smoother.correction();
+  const Pose origin = Pose::Identity();
+  const Correction correction = smoother.correction([&](Timestamp /*stamp*/) { return &origin; });
   for (const int start : {0, 100}) {
     for (int second = 0; second + 2 < kLast; ++second) {
       const Pose change = correction.at(to_nanoseconds(start + second), Vector3::Zero());
       EXPECT_NEAR(change.translation().x(), expected_position(second), 1e-5);
     }
+  }
+}
+
+TEST(Smoother, TakesTheJitterOutOfKeyframesBetweenItsSteps) {
+  Belief belief;
+  for (int i = 0; i < 3; ++i) belief.poses[i] = {to_nanoseconds(2 * i), Pose(Eigen::Translation3d(2 * i, 0, 0))};
+  belief.between = {{to_nanoseconds(1), {1, 0, 0}}};
+  Smoother smoother;
+  smoother.add(belief);
+  const Pose recorded(Eigen::Translation3d(1, 0.2, 0));
+  const Correction correction = smoother.correction([&](Timestamp /*stamp*/) { return &recorded; });
+  // The frame after that keyframe was recorded with the same offset.
+  for (const double x : {1.0, 1.5}) {
+    const Vector3 position(x, 0.2, 0);
+    EXPECT_LT((correction.at(to_nanoseconds(x), position) * position - Vector3(x, 0, 0)).norm(), 1e-9);
   }
 }
 
