@@ -35,6 +35,7 @@ class CornerUpdate {
   void use_tracks(State& state, bool everything, SparseRows& rows, CornerReport& report);
 
   /// One over the distance to a typical corner.
+  [[nodiscard]] double typical_inverse_depth() const { return typical_inverse_depth_; }
   void set_typical_inverse_depth(double value) { typical_inverse_depth_ = value; }
 
   void set_pixel_noise(double value) { pixel_noise_ = value; }

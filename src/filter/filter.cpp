@@ -83,7 +83,9 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
     append_rest(state_, rows_);
   } else {
     // A rest begins with a keyframe, to which its later frames are held.
-    report.keyframe = report.at_rest || deserves_keyframe(frame);
+    const Parallax parallax = measure_parallax(last_keyframe_, frame, step_since_keyframe().linear());
+    report.keyframe = report.at_rest || deserves_keyframe(frame, parallax);
+    if (options_.zero_velocity) rein_in(parallax);
     observe_landmarks(frame, imu.angular_velocity(instant), report);
   }
   resting_ = report.at_rest;
@@ -147,14 +149,28 @@ bool Filter::rests(std::span<const ImuStep> steps) {
   return updater_.chi_square(state_, rows_, 0) < chi_square_quantile(rows_.size(), kNormal999);
 }
 
-bool Filter::deserves_keyframe(const CornerFrame& frame) const {
+Pose Filter::step_since_keyframe() const {
+  return state_.clones[state_.clones.size() - 2].world_from_camera.inverse() * state_.clones.back().world_from_camera;
+}
+
+void Filter::rein_in(const Parallax& parallax) {
+  constexpr std::size_t kFewLandmarks = 4;
+  constexpr int kLeastShared = 15;
+  constexpr double kLeastTurn = 3;  // Times the parallax. Driving off towards a far scene shows little of either.
+  if (state_.landmarks.size() > kFewLandmarks || parallax.shared < kLeastShared) return;
+  const Pose step = step_since_keyframe();
+  const double least_angle = 0.5 * pixel_noise() / state_.calibration.lens.focal_length.x();
+  const double reach = std::max(parallax.angle, least_angle) / corners_.typical_inverse_depth();
+  if (step.translation().norm() < reach || log_so3(step.linear()).norm() < kLeastTurn * parallax.angle) return;
+  append_staying_near(state_, reach, rows_);
+  if (updater_.chi_square(state_, rows_, 0) < chi_square_quantile(3, kNormal99)) updater_.update(state_, rows_);
+  rows_.clear();
+}
+
+bool Filter::deserves_keyframe(const CornerFrame& frame, const Parallax& parallax) const {
   constexpr double kLongestWait = 0.5;
   constexpr double kLeastShared = 0.75;
   const double elapsed = to_seconds(frame.stamp - last_keyframe_.stamp);
-  const Clone& previous = state_.clones[state_.clones.size() - 2];
-  const Matrix3 previous_from_now =
-      previous.world_from_camera.linear().transpose() * state_.clones.back().world_from_camera.linear();
-  const Parallax parallax = measure_parallax(last_keyframe_, frame, previous_from_now);
   return parallax.angle * state_.calibration.lens.focal_length.x() >= options_.keyframe_parallax ||
          parallax.shared < kLeastShared * static_cast<double>(frame.corners.size()) || elapsed > kLongestWait;
 }

@@ -31,6 +31,13 @@ TEST(Odometry, StartsWithinASecondAtRestAndInMotion) {
   }
 }
 
+TEST(Odometry, StartsWhileItTurnsOnTheSpot) {
+  for (const auto& [start, seed] : {std::pair{20.0, 1U}, {20.5, 3U}}) {
+    const Sequence sequence = simulate({.scene = "street", .seed = seed, .duration = 10, .start = start});
+    EXPECT_LT(run_simulated(sequence, {.known_start = false}).scores.ate, 0.4) << start;
+  }
+}
+
 TEST(Odometry, FollowsRenderedFrames) {
   const RunOutcome outcome = run_simulated(simulate({.scene = "lab", .duration = 2, .start = 6}), {.images = true});
   EXPECT_GT(outcome.scores.length, 0.5);
