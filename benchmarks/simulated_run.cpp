@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "geometry/lie.h"
+#include "io/results/trajectory_file.h"
 #include "startup/starter.h"
 #include "support/testing.h"
 #include "support/time.h"
