@@ -11,6 +11,9 @@ void print_stages(const std::filesystem::path& input);
 /// Prints how the time per frame grows with features, window, resolution, objects and the recording's length.
 void print_growth();
 
+/// Prints the most that places take of one frame along a path, when the searches have an executor and when not.
+void print_searches(const std::filesystem::path& path);
+
 /// Runs one of the simulated studies of docs/odometry.md. Returns false if there is none of that name.
 bool print_study(const std::string& name);
 

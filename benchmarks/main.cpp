@@ -17,6 +17,8 @@ bool run_benchmark(int argc, char** argv) {
     orcvio::print_stages(words[1]);
   } else if (words[0] == "growth") {
     orcvio::print_growth();
+  } else if (words[0] == "searches" && words.size() == 2) {
+    orcvio::print_searches(words[1]);
   } else if (words[0] == "paths") {
     for (std::size_t i = 1; i < words.size(); ++i) orcvio::print_path_study(words[i]);
   } else {
@@ -31,8 +33,8 @@ int main(int argc, char** argv) {
   try {
     if (run_benchmark(argc, argv)) return 0;
     std::fputs(
-        "usage: orcvio-bench kernels | stages INPUT | growth\n"
-        "       orcvio-bench consistency | rest | offset | lenses | street | paths POSES...\n",
+        "usage: orcvio-bench kernels | stages INPUT | growth | searches POSES\n"
+        "       orcvio-bench consistency | rest | turns | offset | lenses | street | paths POSES...\n",
         stderr);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());

@@ -4,6 +4,7 @@
 #include <ctime>
 #include <opencv2/imgproc.hpp>
 #include <opencv2/video/tracking.hpp>
+#include <utility>
 
 #include "commands.h"
 #include "orcvio/recording.h"
@@ -109,6 +110,24 @@ void print_stages(const std::filesystem::path& input) {
   print("in all", ours);
   print("OpenCV's tracker", opencv);
   fmt::print("after start-up: median {:.3f} ms, 99th percentile {:.3f} ms\n", median(times), quantile(times, 0.99));
+}
+
+void print_searches(const std::filesystem::path& path) {
+  const simulation::Sequence sequence = simulation::simulate({.path = path});
+  for (const bool apart : {false, true}) {
+    Estimator estimator(sequence.calibration);
+    if (apart) estimator.use_executor([](const std::function<void()>& search) { search(); });  // Not timed as places.
+    estimator.start_from(sequence.frames.front().truth);
+    double total = 0;
+    double longest = 0;
+    for (const simulation::SimulatedFrame& next : sequence.frames) {
+      for (const ImuSample& sample : next.imu) estimator.add_imu(sample);
+      estimator.add_frame(next.frame, next.detections);
+      const double before = std::exchange(total, estimator.statistics().seconds["places"]);
+      longest = std::max(longest, total - before);
+    }
+    fmt::print("{} an executor: at most {:.2f} ms of a frame\n", apart ? "with" : "without", 1e3 * longest);
+  }
 }
 
 void print_growth() {

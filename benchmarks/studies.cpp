@@ -4,6 +4,7 @@
 
 #include "commands.h"
 #include "simulated_run.h"
+#include "support/statistics.h"
 
 namespace orcvio {
 namespace {
@@ -36,6 +37,20 @@ void print_rest() {
                  1e3 * wander(run_simulated(sequence), 60));
     }
   }
+}
+
+void print_turns() {
+  std::vector<double> errors;
+  for (const double corner : {20.0, 36.3, 60.0}) {
+    for (const double delay : {0.0, 0.5, 1.0, 1.5, 2.0}) {
+      for (const std::uint64_t seed : {7, 8, 9, 10}) {
+        const auto sequence = simulate({.scene = "street", .seed = seed, .duration = 18, .start = corner + delay});
+        errors.push_back(run_simulated(sequence, {.known_start = false}).scores.ate);
+      }
+    }
+  }
+  fmt::print("{} starts: median ATE {:.2f} m, worst {:.2f} m\n", errors.size(), median(errors),
+             std::ranges::max(errors));
 }
 
 void print_offset() {
@@ -77,11 +92,9 @@ void print_street() {
 }  // namespace
 
 bool print_study(const std::string& name) {
-  const std::map<std::string, void (*)()> studies = {{"consistency", print_consistency},
-                                                     {"rest", print_rest},
-                                                     {"offset", print_offset},
-                                                     {"lenses", print_lenses},
-                                                     {"street", print_street}};
+  const std::map<std::string, void (*)()> studies = {
+      {"consistency", print_consistency}, {"rest", print_rest},     {"turns", print_turns},
+      {"offset", print_offset},           {"lenses", print_lenses}, {"street", print_street}};
   if (studies.contains(name)) studies.at(name)();
   return studies.contains(name);
 }
