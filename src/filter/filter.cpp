@@ -163,7 +163,11 @@ void Filter::rein_in(const Parallax& parallax) {
   const double reach = std::max(parallax.angle, least_angle) / corners_.typical_inverse_depth();
   if (step.translation().norm() < reach || log_so3(step.linear()).norm() < kLeastTurn * parallax.angle) return;
   append_staying_near(state_, reach, rows_);
-  if (updater_.chi_square(state_, rows_, 0) < chi_square_quantile(3, kNormal99)) updater_.update(state_, rows_);
+  // The reach is a rough guess, so it yields to an IMU that knows the step twice as well.
+  const double if_known_so_well = step.translation().squaredNorm() / (square(reach) + square(reach / 2));
+  if (updater_.chi_square(state_, rows_, 0) < std::min(if_known_so_well, chi_square_quantile(3, kNormal99))) {
+    updater_.update(state_, rows_);
+  }
   rows_.clear();
 }
 
