@@ -43,7 +43,7 @@ class SwayingRig : public ::testing::Test {
   [[nodiscard]] Pose pose(double t) const {
     const Vector3 angle(0.1 * std::sin(2.3 * t), 0.1 * std::sin(3.1 * t), 0.15 * std::sin(2.7 * t + 1));
     return make_pose(exp_so3(angle.cwiseProduct(axes)),
-                     0.2 * Vector3(std::sin(2 * t), std::sin(3 * t), std::cos(4 * t)));
+                     sway * Vector3(std::sin(2 * t), std::sin(3 * t), std::cos(4 * t)));
   }
 
   [[nodiscard]] ImuSample sample(double t) const {
@@ -75,6 +75,7 @@ class SwayingRig : public ::testing::Test {
     }
     settled = diagnosis.settled();
     findings = diagnosis.findings();
+    motion = diagnosis.overview().back().second;
     std::vector<std::string> names(findings.size());
     std::ranges::transform(findings, names.begin(), &Finding::cause);
     return names;
@@ -84,9 +85,11 @@ class SwayingRig : public ::testing::Test {
   std::mt19937 random{1};
   Pose imu_from_camera = make_pose(Matrix3{{0, 0, 1}, {-1, 0, 0}, {0, -1, 0}}, {0.02, 0, 0});
   Vector3 axes = Vector3::Ones();
+  double sway = 0.2;
   std::vector<Vector3> points;
   Subject subject;
   std::vector<Finding> findings;
+  std::string motion;
   bool settled = false;
 };
 
@@ -103,6 +106,14 @@ TEST_F(SwayingRig, TurningAboutOneAxisNeitherSettlesNorAlarms) {
 
 TEST_F(SwayingRig, HasItsAccelerationsNegated) {
   EXPECT_EQ(causes([](ImuSample& each) { each.specific_force *= -1; }), Causes{"the accelerations are negated"});
+}
+
+TEST_F(SwayingRig, GetsAHintOfNegatedAccelerationsThatItsMotionCannotProve) {
+  sway = 0;
+  EXPECT_EQ(causes(), Causes());
+  EXPECT_TRUE(motion.ends_with("sign not verified")) << motion;
+  EXPECT_EQ(causes([](ImuSample& each) { each.specific_force *= -1; }), Causes());
+  EXPECT_TRUE(motion.ends_with("wrong unless the frames are upside down")) << motion;
 }
 
 TEST_F(SwayingRig, IsToldTheLinesToChange) {

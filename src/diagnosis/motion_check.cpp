@@ -36,10 +36,21 @@ std::string misfit_change(double before, double after) {
                      after / kDegree);
 }
 
+/// Whether the accelerometer has the sky towards the bottom of the frames.
+bool seems_upside_down(std::span<const Clip> clips, const Matrix3& imu_from_camera) {
+  Vector3 up = Vector3::Zero();
+  for (const Clip& clip : clips) {
+    for (const ImuSample& sample : clip.imu()) up += sample.specific_force;
+  }
+  return imu_from_camera.col(1).dot(up) > std::cos(45 * kDegree) * up.norm();
+}
+
 }  // namespace
 
 MotionCheck::MotionCheck(std::span<const Clip> clips, const Calibration& calibration)
-    : declared_(calibration.imu_from_camera.linear()), fit_(fit_gyroscope(clips, declared_).value_or(GyroscopeFit())) {
+    : declared_(calibration.imu_from_camera.linear()),
+      fit_(fit_gyroscope(clips, declared_).value_or(GyroscopeFit())),
+      upside_down_(seems_upside_down(clips, declared_)) {
   if (!explained()) return;
   // What was declared is more exact than the fit, unless it is wrong.
   GyroscopeModel model = fit_.best;
@@ -149,7 +160,8 @@ std::string MotionCheck::overview() const {
           : "rotation not verified (too little turning about a second axis)";
   const char* sign = votes_.alike >= 2 + 2 * votes_.opposite   ? "right"
                      : votes_.opposite >= 2 + 3 * votes_.alike ? "wrong"
-                                                               : "not verified";
+                     : upside_down_ ? "not verified, and wrong unless the frames are upside down"
+                                    : "not verified";
   return fmt::format("time offset {:+.0f} ms, {}, gyroscope scale {:.2f}, accelerometer sign {}", 1e3 * fit_.best.delay,
                      rotation, fit_.best.scale, sign);
 }

@@ -30,6 +30,7 @@ class MotionCheck {
 
   Matrix3 declared_;
   GyroscopeFit fit_;  ///< Of no turns, if there were too few.
+  bool upside_down_;
   SignVotes votes_;
 };
 
