@@ -8,6 +8,7 @@
 
 #include "io/calibration/calibration_writer.h"
 #include "io/results/objects_file.h"
+#include "io/results/states_file.h"
 #include "io/results/trajectory_file.h"
 #include "io/text/fields.h"
 #include "merge_command.h"
@@ -22,7 +23,7 @@ namespace {
 
 constexpr std::array kResultNames = {"odometry.tum",     "trajectory.tum", "located.tum",      "objects.json",
                                      "calibration.yaml", "summary.json",   "trajectory.kitti", "trajectory.csv",
-                                     "objects.ply",      "report.html"};
+                                     "objects.ply",      "report.html",    "states.csv"};
 
 struct RunArguments {
   std::filesystem::path input;
@@ -69,6 +70,7 @@ std::map<std::string, std::string> given_arguments(const RunArguments& arguments
 void stage_results(const RunArguments& arguments, const RunResult& result, StagedFiles& files) {
   const std::filesystem::path& out = arguments.out;
   files.add(out / "odometry.tum", trajectory_text(result.odometry, TrajectoryFormat::kTum));
+  files.add(out / "states.csv", states_header() + result.states);
   files.add(out / "trajectory.tum", trajectory_text(result.trajectory, TrajectoryFormat::kTum));
   if (!arguments.map.empty()) files.add(out / "located.tum", trajectory_text(result.located, TrajectoryFormat::kTum));
   files.add(out / "objects.json", objects_text(result.objects));
@@ -112,23 +114,30 @@ std::string write_results(const RunArguments& arguments, const std::vector<std::
   return failure;
 }
 
+std::string counts_text(const std::map<std::string, std::int64_t>& counts) {
+  std::vector<std::string> parts;
+  parts.reserve(counts.size());
+  for (const auto& [name, count] : counts) parts.push_back(fmt::format("{} {}", name, count));
+  return join(parts);
+}
+
 void print_run_summary(const RunResult& result, const RunArguments& arguments) {
   const std::vector<StampedPose>& poses = result.odometry;
   double length = 0;
   for (std::size_t i = 1; i < poses.size(); ++i)
     length += (poses[i].pose.translation() - poses[i - 1].pose.translation()).norm();
-  std::map<std::string, int> classes;
+  std::map<std::string, std::int64_t> classes;
   for (const Object& object : result.objects) ++classes[object.class_name];
-  std::vector<std::string> kinds;
-  kinds.reserve(classes.size());
-  for (const auto& [name, count] : classes) kinds.push_back(fmt::format("{} {}", name, count));
 
   const std::size_t frames = result.summary.frame_seconds.size();
   const double duration = to_seconds(poses.back().stamp - poses.front().stamp);
   const double elapsed = result.summary.statistics.seconds.at("elapsed");
   std::string text =
       fmt::format("poses    {} of {} frames, over {:.1f} m and {:.1f} s\n", poses.size(), frames, length, duration);
-  if (!kinds.empty()) text += fmt::format("objects  {} ({})\n", result.objects.size(), join(kinds));
+  text += fmt::format("status   {}\n", counts_text(result.summary.frames_by_status));
+  if (const auto& reasons = result.summary.frames_by_reason; !reasons.empty())
+    text += fmt::format("reasons  {}\n", counts_text(reasons));
+  if (!classes.empty()) text += fmt::format("objects  {} ({})\n", result.objects.size(), counts_text(classes));
   const auto loops =
       std::ranges::count_if(result.summary.loops, [](const Loop& loop) { return loop.earlier && !loop.undone; });
   if (loops > 0) text += fmt::format("loops    {}\n", loops);

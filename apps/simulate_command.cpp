@@ -94,6 +94,9 @@ void add_sensor_arguments(Command& command, SimulateArguments& arguments) {
       .shown_as("SECONDS");
   command.add("--features", settings.features, "Corners in each frame, with --fast.").shown_as("N");
   command.add("--pixel-noise", settings.pixel_noise, "Their standard deviation.").shown_as("PIXELS");
+  command.add("--track-drift", settings.track_drift, "How much they slip; 1 is as in real frames.").shown_as("FACTOR");
+  command.add("--lens-error", settings.lens_error, "Of the calibration; 1 is about a pixel.").shown_as("FACTOR");
+  command.add("--vibration", settings.vibration, "IMU error in motion, beyond the declared.").shown_as("FACTOR");
   command.add_flag("--no-keypoints", arguments.no_keypoints, "Write boxes alone; `run` then uses its network.");
   command.add_flag("--no-noise", arguments.no_noise, "Exact measurements: no noise, bias, miss or false alarm.");
 }

@@ -1,5 +1,6 @@
 #include "simulated_run.h"
 
+#include <fstream>
 #include <stdexcept>
 
 #include "geometry/lie.h"
@@ -15,10 +16,29 @@ double normalised_square(const Vector3& error, const Matrix3& covariance) {
   return error.dot(covariance.inverse() * error);
 }
 
-void score_outcome(const simulation::Sequence& sequence, RunOutcome& outcome) {
-  std::vector<StampedPose> truth, poses;
+std::vector<StampedPose> true_poses(const simulation::Sequence& sequence) {
+  std::vector<StampedPose> truth;
   truth.reserve(sequence.states.size());
   for (const InertialState& state : sequence.states) truth.push_back({state.stamp, state.world_from_imu});
+  return truth;
+}
+
+double travel_in_second_before(Timestamp stamp, std::span<const StampedPose> path) {
+  return (pose_at_stamp(path, stamp).translation() - pose_at_stamp(path, stamp - to_nanoseconds(1)).translation())
+      .norm();
+}
+
+void note_scale_error(const Estimator& estimator, std::span<const StampedPose> truth, RunOutcome& outcome) {
+  constexpr double kLeastTravel = 0.3;
+  const Estimate& estimate = outcome.estimates.back();
+  const double travel = travel_in_second_before(estimate.stamp, truth);
+  if (travel < kLeastTravel || to_seconds(estimate.stamp - outcome.estimates.front().stamp) < 1) return;
+  outcome.scale_errors.push_back(
+      {std::log(travel_in_second_before(estimate.stamp, estimator.trajectory()) / travel), estimate.scale_sigma});
+}
+
+void score_outcome(const simulation::Sequence& sequence, std::span<const StampedPose> truth, RunOutcome& outcome) {
+  std::vector<StampedPose> poses;
   const double share = 1.0 / static_cast<double>(outcome.estimates.size());
   for (const Estimate& estimate : outcome.estimates) {
     poses.push_back({estimate.stamp, estimate.world_from_imu});
@@ -54,17 +74,31 @@ simulation::Sequence simulate_with_errors(simulation::Settings settings) {
   return sequence;
 }
 
+std::filesystem::path write_straight_road(const std::filesystem::path& file) {
+  std::ofstream poses(file);
+  for (int metres = 0; metres < 500; ++metres) poses << "1 0 0 0 0 1 0 0 0 0 1 " << metres << "\n";
+  return file;
+}
+
+double share_within_two_sigmas(std::span<const ScaleError> errors) {
+  const auto within = [](const ScaleError& scale) { return std::abs(scale.error) < 2 * scale.sigma; };
+  return static_cast<double>(std::ranges::count_if(errors, within)) / static_cast<double>(errors.size());
+}
+
 RunOutcome run_simulated(const simulation::Sequence& sequence, const RunSettings& settings) {
   Estimator estimator(sequence.calibration, settings.options);
   if (settings.known_start) estimator.start_from(sequence.frames.front().truth);
   RunOutcome outcome;
   const std::vector<Detection> none;
+  const std::vector<StampedPose> truth = true_poses(sequence);
   const auto add = [&](int index, const Image& image) {
     const simulation::SimulatedFrame& next = sequence.frames[index];
     for (const ImuSample& sample : next.imu) estimator.add_imu(sample);
     const Estimate estimate =
         estimator.add_frame({next.frame.stamp, image, next.frame.features}, settings.objects ? next.detections : none);
-    if (estimate.has_pose()) outcome.estimates.push_back(estimate);
+    if (!estimate.has_pose()) return;
+    outcome.estimates.push_back(estimate);
+    if (index % static_cast<int>(sequence.frame_rate) == 0) note_scale_error(estimator, truth, outcome);
   };
   if (settings.images) {
     simulation::render_frames(sequence, 1, add);
@@ -73,7 +107,7 @@ RunOutcome run_simulated(const simulation::Sequence& sequence, const RunSettings
   }
   outcome.calibration = estimator.calibration();
   outcome.statistics = estimator.statistics();
-  score_outcome(sequence, outcome);
+  score_outcome(sequence, truth, outcome);
   return outcome;
 }
 

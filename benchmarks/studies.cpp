@@ -5,6 +5,7 @@
 #include "commands.h"
 #include "simulated_run.h"
 #include "support/statistics.h"
+#include "support/testing.h"
 
 namespace orcvio {
 namespace {
@@ -27,6 +28,37 @@ void print_consistency() {
     fmt::print("{:<16} mean NEES: orientation {:.2f}, position {:.2f}\n", objects == 1 ? "with objects" : "without",
                sums(objects, 0) / kRuns, sums(objects, 1) / kRuns);
   }
+}
+
+void print_scale_case(std::string_view name, simulation::Settings settings, const RunSettings& run) {
+  constexpr std::uint64_t kRuns = 20;
+  std::vector<ScaleError> errors;
+  Vector2 nees = Vector2::Zero();
+  for (settings.seed = 1; settings.seed <= kRuns; ++settings.seed) {
+    const RunOutcome outcome =
+        run_simulated(run.known_start ? simulate_with_errors(settings) : simulate(settings), run);
+    errors.insert(errors.end(), outcome.scale_errors.begin(), outcome.scale_errors.end());
+    nees += Vector2(outcome.orientation_nees, outcome.position_nees) / kRuns;
+  }
+  std::vector<double> percents, sigmas;
+  for (const ScaleError& scale : errors) {
+    percents.push_back(100 * scale.error);
+    sigmas.push_back(100 * scale.sigma);
+  }
+  fmt::print("{:<36} within two sigmas {:.0f} % of the time; median error {:+.2f} %, median sigma {:.2f} %\n", name,
+             100 * share_within_two_sigmas(errors), median(percents), median(sigmas));
+  if (run.known_start) fmt::print("{:<36} NEES {:.2f} of orientation, {:.2f} of position\n", "", nees[0], nees[1]);
+}
+
+void print_scale() {
+  const testing::ScratchFolder folder;
+  const simulation::Settings cruise{.path = write_straight_road(folder / "road.txt"), .duration = 25, .start = 10};
+  print_scale_case("lab", {.scene = "lab", .duration = 25, .start = 6}, {.known_start = false});
+  print_scale_case("street", {.scene = "street", .duration = 25, .start = 5}, {.known_start = false});
+  print_scale_case("street, known start", {.scene = "street", .duration = 30}, {});
+  print_scale_case("cruising, known start", cruise, {});
+  print_scale_case("cruising with objects", cruise, {.known_start = false, .objects = true});
+  print_scale_case("cruising", cruise, {.known_start = false});
 }
 
 void print_rest() {
@@ -93,7 +125,7 @@ void print_street() {
 
 bool print_study(const std::string& name) {
   const std::map<std::string, void (*)()> studies = {
-      {"consistency", print_consistency}, {"rest", print_rest},     {"turns", print_turns},
+      {"consistency", print_consistency}, {"scale", print_scale},   {"rest", print_rest},    {"turns", print_turns},
       {"offset", print_offset},           {"lenses", print_lenses}, {"street", print_street}};
   if (studies.contains(name)) studies.at(name)();
   return studies.contains(name);

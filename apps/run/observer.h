@@ -18,6 +18,7 @@ struct FrameRecord {
 
 struct RunResult {
   std::vector<StampedPose> odometry;
+  std::string states;                ///< The rows of states.csv.
   std::vector<StampedPose> located;  ///< The odometry in the given map, as known at each frame.
   std::vector<StampedPose> trajectory;
   std::vector<Object> objects;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "io/results/states_file.h"
 #include "run/read_ahead.h"
 
 namespace orcvio::cli {
@@ -77,10 +78,7 @@ void RunLoop::process(const PreparedStep& prepared) {
                                 : estimator_.add_frame(step.frame, step.detections);
   summary.frame_seconds.push_back(watch.seconds());
 
-  if (estimate.has_pose()) result_.odometry.push_back({estimate.stamp, estimate.world_from_imu});
-  if (estimate.located) result_.located.push_back({estimate.stamp, estimate.map_from_world * estimate.world_from_imu});
-  if (had_pose_ && !estimate.has_pose()) summary.breaks.push_back(estimate.stamp);
-  had_pose_ = estimate.has_pose();
+  record(estimate);
   const Stopwatch observing;
   for (const auto& observer : observers_) {
     observer->on_frame({step.frame, estimate, estimator_.features(), estimator_.detections(),
@@ -88,6 +86,17 @@ void RunLoop::process(const PreparedStep& prepared) {
   }
   report_seconds_ += observing.seconds();
   progress_.update(prepared.progress, summary.frame_seconds.size(), to_string(estimate.status));
+}
+
+void RunLoop::record(const Estimate& estimate) {
+  Summary& summary = result_.summary;
+  if (estimate.has_pose()) result_.odometry.push_back({estimate.stamp, estimate.world_from_imu});
+  if (estimate.located) result_.located.push_back({estimate.stamp, estimate.map_from_world * estimate.world_from_imu});
+  if (had_pose_ && !estimate.has_pose()) summary.breaks.push_back(estimate.stamp);
+  had_pose_ = estimate.has_pose();
+  result_.states += states_line(estimate);
+  ++summary.frames_by_status[std::string(to_string(estimate.status))];
+  if (estimate.reason != Reason::kNone) ++summary.frames_by_reason[std::string(to_string(estimate.reason))];
 }
 
 void RunLoop::report(const std::vector<Finding>& findings) {

@@ -40,6 +40,7 @@ class RunLoop {
   std::optional<PreparedStep> read();
   void detect(PreparedStep& prepared, std::size_t worker);
   void process(const PreparedStep& prepared);
+  void record(const Estimate& estimate);
   void report(const std::vector<Finding>& findings);
 
   // While `run` lasts, these belong to whichever thread is reading.

@@ -14,7 +14,7 @@ struct FilterOptions {
   double pixel_noise = 0.5;      ///< Standard deviation of a corner's position, in pixels.
   double keyframe_parallax = 6;  ///< Pixels that corners move, apart from turning, between keyframes.
   bool zero_velocity = true;     ///< Recognise rest, and hold still.
-  bool adapt_noise = true;       ///< Raise the IMU's noise above the calibration's while the images contradict it.
+  bool adapt_noise = true;       ///< Learn the noise of the IMU and of the corners while running.
   bool estimate_time_offset = true;
   bool estimate_extrinsics = true;
   bool estimate_intrinsics = false;

@@ -43,6 +43,15 @@ void bind_estimates(py::module_& module) {
       .value("DEGRADED", Status::kDegraded)
       .value("LOST", Status::kLost);
 
+  py::enum_<Reason>(module, "Reason")
+      .value("NONE", Reason::kNone)
+      .value("SCALE_UNKNOWN", Reason::kScaleUnknown)
+      .value("MOTION_UNCERTAIN", Reason::kMotionUncertain)
+      .value("FEW_CORNERS", Reason::kFewCorners)
+      .value("SENSORS_DISAGREE", Reason::kSensorsDisagree)
+      .value("OBJECTS_DISAGREE", Reason::kObjectsDisagree)
+      .value("NO_RECENT_DATA", Reason::kNoRecentData);
+
   record<InertialState>(module, "InertialState")
       .def_readwrite("stamp", &InertialState::stamp)
       .def_readwrite("world_from_imu", &InertialState::world_from_imu)
@@ -56,6 +65,10 @@ void bind_estimates(py::module_& module) {
       .def_readwrite("velocity_covariance", &Estimate::velocity_covariance)
       .def_readwrite("map_from_world", &Estimate::map_from_world)
       .def_readwrite("located", &Estimate::located)
+      .def_readwrite("reason", &Estimate::reason)
+      .def_readwrite("scale_sigma", &Estimate::scale_sigma)
+      .def_readwrite("gyroscope_bias_sigma", &Estimate::gyroscope_bias_sigma)
+      .def_readwrite("accelerometer_bias_sigma", &Estimate::accelerometer_bias_sigma)
       .def_property_readonly("has_pose", &Estimate::has_pose);
 }
 

@@ -7,14 +7,14 @@ import copyreg
 from typing import Any
 
 from ._core import (Calibration, Detection, Detector, Estimate, Estimator, Feature, Frame, ImuNoise, ImuSample,
-                    InertialState, InputError, Keypoint, Lens, LensModel, Loop, Object, Recording, Statistics, Status,
-                    Step, TrajectoryFormat, __version__, default_options, merge_maps, read_calibration, read_objects,
-                    read_options, read_trajectory, write_objects, write_trajectory)
+                    InertialState, InputError, Keypoint, Lens, LensModel, Loop, Object, Reason, Recording, Statistics,
+                    Status, Step, TrajectoryFormat, __version__, default_options, merge_maps, read_calibration,
+                    read_objects, read_options, read_trajectory, write_objects, write_trajectory)
 
 __all__ = ["Calibration", "Detection", "Detector", "Estimate", "Estimator", "Feature", "Frame", "ImuNoise", "ImuSample",
-           "InertialState", "InputError", "Keypoint", "Lens", "LensModel", "Loop", "Object", "Recording", "Statistics",
-           "Status", "Step", "TrajectoryFormat", "__version__", "default_options", "merge_maps", "read_calibration",
-           "read_objects", "read_options", "read_trajectory", "write_objects", "write_trajectory"]
+           "InertialState", "InputError", "Keypoint", "Lens", "LensModel", "Loop", "Object", "Reason", "Recording",
+           "Statistics", "Status", "Step", "TrajectoryFormat", "__version__", "default_options", "merge_maps",
+           "read_calibration", "read_objects", "read_options", "read_trajectory", "write_objects", "write_trajectory"]
 
 
 def _fields(record: object) -> dict[str, Any]:

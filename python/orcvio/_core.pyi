@@ -25,6 +25,16 @@ class Status(_Enumeration):
     DEGRADED: ClassVar[Status]
     LOST: ClassVar[Status]
 
+class Reason(_Enumeration):
+    """Why an estimate is degraded or lost."""
+    NONE: ClassVar[Reason]
+    SCALE_UNKNOWN: ClassVar[Reason]
+    MOTION_UNCERTAIN: ClassVar[Reason]
+    FEW_CORNERS: ClassVar[Reason]
+    SENSORS_DISAGREE: ClassVar[Reason]
+    OBJECTS_DISAGREE: ClassVar[Reason]
+    NO_RECENT_DATA: ClassVar[Reason]
+
 class LensModel(_Enumeration):
     RADIAL_TANGENTIAL: ClassVar[LensModel]
     EQUIDISTANT: ClassVar[LensModel]
@@ -111,6 +121,10 @@ class Estimate(InertialState):
     velocity_covariance: _Array
     map_from_world: _Array
     located: bool
+    reason: Reason
+    scale_sigma: float
+    gyroscope_bias_sigma: _Array
+    accelerometer_bias_sigma: _Array
     @property
     def has_pose(self) -> bool: ...
 

@@ -24,6 +24,7 @@ Outputs::Outputs(ros::NodeHandle& own)
     : odometry_(own.advertise<nav_msgs::Odometry>("odometry", kFrameQueue)),
       imu_odometry_(own.advertise<nav_msgs::Odometry>("imu_odometry", kSampleQueue)),
       status_(own.advertise<std_msgs::String>("status", kFrameQueue)),
+      reason_(own.advertise<std_msgs::String>("status_reason", kFrameQueue)),
       path_(own.advertise<nav_msgs::Path>("path", 1, /*latch=*/true)),
       objects_(own.advertise<visualization_msgs::MarkerArray>("objects", 1, /*latch=*/true)),
       diagnostics_(own.advertise<diagnostic_msgs::DiagnosticArray>("/diagnostics", 1)) {
@@ -51,6 +52,8 @@ void Outputs::after_frame(const orcvio::Estimate& estimate, const orcvio::Estima
   std::unique_lock lock(mutex_);
   const Eigen::Vector3d gyroscope_reading = shared_.gyroscope_reading;
   shared_.status = estimate.status;
+  shared_.reason = estimate.reason;
+  shared_.scale_sigma = estimate.scale_sigma;
   shared_.warnings = estimator.warnings();
   ++shared_.frames;
   lock.unlock();
@@ -62,6 +65,9 @@ void Outputs::after_frame(const orcvio::Estimate& estimate, const orcvio::Estima
         transform_message(estimate.stamp, names_.imu, names_.camera, estimator.calibration().imu_from_camera));
     if (estimate.stamp >= last_map_stamp_ + kMapInterval) publish_map(estimate.stamp, estimator);
   }
+  std_msgs::String reason;
+  reason.data = to_string(estimate.reason);
+  reason_.publish(reason);
   std_msgs::String status;
   status.data = to_string(estimate.status);
   status_.publish(status);
@@ -86,6 +92,8 @@ void Outputs::diagnose(std::int64_t dropped_frames) {
   status.message = !silent ? to_string(shared_.status) : shared_.samples == 0 ? "no IMU samples" : "no frames";
   status.level = shared_.status == orcvio::Status::kTracking ? DiagnosticStatus::OK : DiagnosticStatus::WARN;
   if (silent || shared_.status == orcvio::Status::kLost) status.level = DiagnosticStatus::ERROR;
+  add_value(status, "reason", std::string(to_string(shared_.reason)));
+  add_value(status, "scale sigma", std::to_string(shared_.scale_sigma));
   add_value(status, "frames", std::to_string(std::exchange(shared_.frames, 0)));
   add_value(status, "IMU samples", std::to_string(std::exchange(shared_.samples, 0)));
   add_value(status, "frames dropped in all", std::to_string(dropped_frames));

@@ -27,6 +27,8 @@ class Outputs {
   struct Shared {
     Eigen::Vector3d gyroscope_reading = Eigen::Vector3d::Zero();
     orcvio::Status status = orcvio::Status::kStarting;
+    orcvio::Reason reason = orcvio::Reason::kNone;
+    double scale_sigma = 0;
     std::vector<std::string> warnings;
     int frames = 0;  ///< Since the last diagnosis, like the samples.
     int samples = 0;
@@ -38,6 +40,7 @@ class Outputs {
   ros::Publisher odometry_;
   ros::Publisher imu_odometry_;
   ros::Publisher status_;
+  ros::Publisher reason_;
   ros::Publisher path_;
   ros::Publisher objects_;
   ros::Publisher diagnostics_;

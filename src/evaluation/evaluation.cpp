@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "evaluation/status_scores.h"
 #include "io/files.h"
 #include "io/kitti/kitti_calibration.h"
 #include "io/kitti/kitti_drive.h"
@@ -11,6 +12,7 @@
 #include "io/text/table.h"
 #include "orcvio/error.h"
 #include "orcvio/results.h"
+#include "support/statistics.h"
 #include "support/time.h"
 
 namespace orcvio {
@@ -37,6 +39,28 @@ std::vector<Timestamp> read_frame_stamps(const fs::path& sequence, const std::ve
   }
   if (!stamps.empty()) return stamps;
   for (const StampedPose& stamped : truth) stamps.push_back(stamped.stamp);
+  return stamps;
+}
+
+double frame_period(std::span<const Timestamp> frames) {
+  constexpr double kShortest = 1e-3;
+  std::vector<double> periods;
+  for (std::size_t k = 1; k < frames.size(); ++k) periods.push_back(to_seconds(frames[k] - frames[k - 1]));
+  return std::max(kShortest, periods.empty() ? 0 : median(std::move(periods)));
+}
+
+/// A result without a file of states vouches for every pose.
+std::vector<Timestamp> read_tracking_stamps(const fs::path& states, const std::vector<StampedPose>& poses) {
+  std::vector<Timestamp> stamps;
+  if (is_file(states)) {
+    Table table(states, {.columns = {stamp_column(), {"status"}}, .least_interval = 1e-3, .time_power = 0});
+    while (table.next()) {
+      if (table.text(1) == "tracking") stamps.push_back(table.stamp());
+    }
+    std::ranges::sort(stamps);
+  } else {
+    for (const StampedPose& pose : poses) stamps.push_back(pose.stamp);
+  }
   return stamps;
 }
 
@@ -99,11 +123,16 @@ Evaluation evaluate(const fs::path& sequence, const fs::path& result) {
   Evaluation evaluation;
   evaluation.trajectory = final_poses;
   evaluation.true_poses = truth;
-  evaluation.odometry = is_file(live_file) ? score_file(live_file, read_trajectory(live_file), truth) : final_scores;
+  const std::vector<StampedPose> live_poses = is_file(live_file) ? read_trajectory(live_file) : final_poses;
+  evaluation.odometry = score_file(live_file, live_poses, truth);
   evaluation.final_ate = final_scores.ate;
+  evaluation.final_translation_error = final_scores.translation_error;
   const std::vector<Timestamp> frames = read_frame_stamps(sequence, truth);
   evaluation.first_pose_seconds = to_seconds(evaluation.odometry.first_stamp - frames.front());
   evaluation.coverage = static_cast<double>(evaluation.odometry.poses) / static_cast<double>(frames.size());
+  const std::vector<Timestamp> tracking = read_tracking_stamps(result / "states.csv", live_poses);
+  evaluation.trusted = static_cast<double>(tracking.size()) / static_cast<double>(frames.size());
+  evaluation.misled_seconds = misled_seconds(live_poses, tracking, truth, frame_period(frames));
   if (!is_file(result / "objects.json")) return evaluation;
 
   const std::vector<Object> objects = read_objects(result / "objects.json");

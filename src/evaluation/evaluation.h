@@ -19,9 +19,12 @@ struct MapScores {
 struct Evaluation {
   TrajectoryScores odometry;  ///< As it was published live.
   double final_ate = 0;
+  std::optional<double> final_translation_error;
   double first_pose_seconds = 0;
   double coverage = 0;  ///< The share of frames that have a pose.
-  int cars = 0;         ///< Still cars in the map.
+  double trusted = 0;   ///< The share whose status was `tracking`.
+  double misled_seconds = 0;
+  int cars = 0;  ///< Still cars in the map.
   std::optional<ObjectScores> labelled_cars;
   std::optional<MapScores> map;
 

@@ -5,6 +5,7 @@
 
 #include <cstdlib>
 
+#include "evaluation/status_scores.h"
 #include "geometry/lie.h"
 #include "io/files.h"
 #include "io/text/json.h"
@@ -53,6 +54,15 @@ TEST(TrajectoryScores, OfAScaleErrorInAnotherFrame) {
   EXPECT_NEAR(scores.scale, 1.02, 1e-9);
   EXPECT_NEAR(scores.ate, 0.02 * std::sqrt(150 * 152 / 12.0), 1e-6);
   EXPECT_NEAR(scores.first_pose_rmse, 0.02 * std::sqrt(150 * 301 / 6.0), 1e-6);
+}
+
+TEST(StatusScores, CountWrongMotionOnlyWhileItIsCalledTracking) {
+  std::vector<Timestamp> tracking;
+  for (int frame = 10; frame < 40; ++frame) tracking.push_back(frame * kTenth);
+  EXPECT_NEAR(misled_seconds(straight_drive(1.2), tracking, straight_drive(1), 0.1), 2, 1e-9);
+  EXPECT_EQ(misled_seconds(straight_drive(1.1), tracking, straight_drive(1), 0.1), 0);
+  tracking.erase(tracking.begin() + 10, tracking.begin() + 20);
+  EXPECT_EQ(misled_seconds(straight_drive(1.2), tracking, straight_drive(1), 0.1), 0);
 }
 
 TEST(MapScores, ForgiveDriftAndSymmetryButNotMissesOrDuplicates) {

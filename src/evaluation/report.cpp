@@ -24,7 +24,9 @@ std::string trajectory_lines(const Evaluation& evaluation) {
   text += fmt::format("  RMSE   {:8.3f} m   aligned at the first pose\n", odometry.first_pose_rmse);
   if (odometry.translation_error)
     text += fmt::format("  TE     {:8.3f} %   over 100 to 800 m\n", 100 * *odometry.translation_error);
-  return text + fmt::format("  scale  {:8.3f}\n", odometry.scale);
+  text += fmt::format("  scale  {:8.3f}\n", odometry.scale);
+  return text + fmt::format("  misled {:8.1f} s   of wrong motion while tracking, which {:.1f} % of the frames were\n",
+                            evaluation.misled_seconds, 100 * evaluation.trusted);
 }
 
 std::string precision_recall_lines(const ObjectScores& scores) {
@@ -96,8 +98,12 @@ std::string evaluation_json(const Evaluation& evaluation) {
   json["ate_m"] = odometry.ate;
   json["first_pose_rmse_m"] = odometry.first_pose_rmse;
   json["scale"] = odometry.scale;
+  json["scale_error_percent"] = 100 * std::abs(odometry.scale - 1);
+  json["trusted"] = evaluation.trusted;
+  json["misled_s"] = evaluation.misled_seconds;
   if (odometry.translation_error) json["te_percent"] = 100 * *odometry.translation_error;
   json["final_ate_m"] = evaluation.final_ate;
+  if (evaluation.final_translation_error) json["final_te_percent"] = 100 * *evaluation.final_translation_error;
   if (evaluation.labelled_cars) {
     json["cars"] = evaluation.cars;
     json["iou"] = evaluation.labelled_cars->iou();

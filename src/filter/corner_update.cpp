@@ -10,39 +10,31 @@ namespace orcvio {
 namespace {
 
 constexpr std::size_t kLeastViews = 2;
+constexpr std::size_t kLandmarkViews = 4;
 
 }  // namespace
 
-bool CornerUpdate::gate_landmarks(State& state, const CornerFrame& frame, SparseRows& rows) {
-  constexpr std::size_t kFewFailures = 3;
-  constexpr double kManyFailures = 0.3;
+void CornerUpdate::observe_landmarks(State& state, const CornerFrame& frame, SparseRows& rows, CornerReport& report) {
+  constexpr int kMostMisses = 2;
   const double limit = chi_square_quantile(2, kNormal99);
-  failed_.clear();
   for (int place = static_cast<int>(state.landmarks.size()) - 1; place >= 0; --place) {
-    const Landmark& landmark = state.landmarks[place];
+    Landmark& landmark = state.landmarks[place];
     const FrameCorner* corner = frame.find(landmark.id);
     const int first_row = rows.size();
-    if (corner == nullptr || !append_sighting(state, landmark, corner->pixel, pixel_noise_, rows)) {
+    if (corner == nullptr || !append_sighting(state, landmark, corner->pixel, noise().white, rows)) {
       state.remove_landmark(place);
       continue;
     }
     // The state's uncertainty can only lower the statistic, so most sightings pass without it.
     const double unaided = square(rows.residual(first_row)) + square(rows.residual(first_row + 1));
-    if (unaided < limit || gate_.chi_square(state, rows, first_row) < limit) continue;
+    if (unaided < limit || gate_.chi_square(state, rows, first_row) < limit) {
+      ++report.accepted;
+      landmark.misses = 0;
+      continue;
+    }
     rows.truncate(first_row);
-    failed_.push_back(landmark.id);
-  }
-  return failed_.size() <= kFewFailures || failed_.size() <= kManyFailures * state.landmarks.size();
-}
-
-void CornerUpdate::settle_landmarks(State& state, CornerReport& report) {
-  constexpr int kMostMisses = 2;
-  for (int place = static_cast<int>(state.landmarks.size()) - 1; place >= 0; --place) {
-    Landmark& landmark = state.landmarks[place];
-    const bool failed = std::ranges::find(failed_, landmark.id) != failed_.end();
-    ++(failed ? report.rejected : report.accepted);
-    landmark.misses = failed ? landmark.misses + 1 : 0;
-    if (landmark.misses < kMostMisses) continue;
+    ++report.rejected;
+    if (++landmark.misses < kMostMisses) continue;
     report.outliers.push_back(landmark.id);
     state.remove_landmark(place);
   }
@@ -57,31 +49,33 @@ void CornerUpdate::record(const State& state, const CornerFrame& frame) {
   }
 }
 
-void CornerUpdate::use_tracks(State& state, bool everything, SparseRows& rows, CornerReport& report) {
-  constexpr std::size_t kLandmarkViews = 4;
+CameraSet CornerUpdate::camera_set(const State& state) {
   cameras_.clear();
   for (const Clone& clone : state.clones) cameras_.push_back(clone.world_from_camera);
-  const CameraSet rig{state.calibration.lens, cameras_, state.pivot, pixel_noise_};
+  return {state.calibration.lens, cameras_, state.pivot, noise().white};
+}
+
+void CornerUpdate::use_tracks(State& state, SparseRows& rows, CornerReport& report) {
+  const CameraSet rig = camera_set(state);
   const bool window_full = std::ssize(state.clones) > options_.window;
   information_.reset(static_cast<int>(cameras_.size()), state.has_intrinsics);
-  double noise_votes = 0;
 
   // Ids rise with time, so the corners that have lasted longest get the free slots.
   for (auto next = tracks_.begin(); next != tracks_.end();) {
     const auto entry = next++;
     auto& [id, track] = *entry;
     const bool in_view = !track.empty() && track.back().stamp == state.clones.back().stamp;
-    const bool ripe = everything || !in_view || (window_full && track.front().stamp == state.clones.front().stamp);
+    const bool ripe = !in_view || (window_full && track.front().stamp == state.clones.front().stamp);
     const bool candidate = in_view && track.size() >= kLandmarkViews && state.landmark_slots.available();
     if (!ripe && !candidate) continue;
 
     const bool fitted = track.size() >= kLeastViews && fit_track(state, rig, track);
     const bool promoted = candidate && fitted && fit_makes_a_landmark();
     if (!ripe && !promoted) continue;
-    if (fitted) noise_votes += pixel_noise_vote();
-    if (fitted && passes_gate(state, everything)) {
+    if (fitted) tuner_.vote(fit_);
+    if (fitted && passes_gate(state, rig)) {
       information_.add(rig, fit_);
-      if (promoted) add_landmark(state, id, rig, fit_);
+      if (promoted) promote(state, rig, id);
       ++report.accepted;
     } else if (track.size() >= kLeastViews) {
       if (in_view) report.outliers.push_back(id);
@@ -91,25 +85,30 @@ void CornerUpdate::use_tracks(State& state, bool everything, SparseRows& rows, C
     if (!in_view) tracks_.erase(entry);
   }
   append_information(state, rows);
-  if (options_.adapt_noise) adapt_pixel_noise(noise_votes);
+  if (options_.adapt_noise) tuner_.count_votes();
 }
 
-void CornerUpdate::adapt_pixel_noise(double votes) {
-  constexpr double kNoisiest = 4;
-  constexpr double kLargestStep = 0.02;  // Slow, so that it cannot explain away a filter that has just gone wrong.
-  pixel_noise_ *= std::exp(std::clamp(votes, -kLargestStep, kLargestStep));
-  pixel_noise_ = std::clamp(pixel_noise_, options_.pixel_noise, kNoisiest * options_.pixel_noise);
+void CornerUpdate::adopt_tracks(State& state) {
+  const CameraSet rig = camera_set(state);
+  for (const auto& [id, track] : tracks_) {
+    if (!state.landmark_slots.available()) break;
+    if (track.size() < kLandmarkViews || track.back().stamp != state.clones.back().stamp) continue;
+    if (fit_track(state, rig, track) && fit_makes_a_landmark() &&
+        fit_.cost < chi_square_quantile(fit_.degrees_of_freedom(), kNormal99)) {
+      promote(state, rig, id);
+    }
+  }
+  tracks_.clear();
 }
 
-/// Steers the pixel noise to where half the tracks fit better than it predicts, which outliers hardly move.
-double CornerUpdate::pixel_noise_vote() const {
-  constexpr double kStep = 0.004;
-  return fit_.cost > chi_square_quantile(fit_.degrees_of_freedom(), 0) ? kStep : -kStep;
+void CornerUpdate::promote(State& state, const CameraSet& rig, std::int64_t id) {
+  add_landmark(state, id, rig, fit_, {views_.back().pixel, cameras_.back().linear() * views_.back().ray});
 }
 
 bool CornerUpdate::fit_track(const State& state, const CameraSet& rig, const Track& track) {
   views_.clear();
   for (const TrackPoint& point : track) views_.push_back({state.find_clone(point.stamp), point.pixel, point.ray});
+  accumulate_drift(rig, noise().drift, views_);
   // Without parallax a corner still shows the turn, and that the camera stayed put, if it is about as far as the rest.
   // With parallax it gets no prior: thousands of those would add up to a false sense of scale.
   const double wanted = 1 / square(typical_inverse_depth_);
@@ -122,12 +121,11 @@ bool CornerUpdate::fit_track(const State& state, const CameraSet& rig, const Tra
   return inverse_depth > -3 * sigma - 0.1 * typical_inverse_depth_;
 }
 
-bool CornerUpdate::passes_gate(const State& state, bool clones_are_right) {
+bool CornerUpdate::passes_gate(const State& state, const CameraSet& rig) {
+  constexpr double kFree = 1e6;  // The variance that lets the point take any place.
   const double limit = chi_square_quantile(fit_.degrees_of_freedom(), kNormal99);
   if (fit_.cost < limit) return true;
-  if (clones_are_right) return false;
 
-  const CameraSet rig{state.calibration.lens, cameras_, state.pivot, pixel_noise_};
   const Matrix3 root = fit_.covariance.llt().matrixL();
   Eigen::MatrixXd by_point(2 * fit_.rows.size(), 3);
   gate_rows_.clear();
@@ -139,7 +137,11 @@ bool CornerUpdate::passes_gate(const State& state, bool clones_are_right) {
       if (state.has_intrinsics) gate_rows_.add(kIntrinsics, lens_rows(rig, row).row(i));
     }
   }
-  return gate_.chi_square(state, gate_rows_, 0, by_point) < limit;
+  Eigen::MatrixXd more_noise = kFree * by_point.lazyProduct(by_point.transpose());
+  for (int j = 0; j < more_noise.cols(); ++j) {
+    for (int i = j; i < more_noise.rows(); i += 2) more_noise(i, j) += fit_.rows[i / 2].drift;
+  }
+  return gate_.chi_square(state, gate_rows_, 0, more_noise) < limit;
 }
 
 bool CornerUpdate::fit_makes_a_landmark() const {

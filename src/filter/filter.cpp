@@ -1,39 +1,100 @@
 #include "filter/filter.h"
 
+#include <numeric>
+
 #include "filter/landmarks.h"
 #include "filter/null_space.h"
 #include "filter/propagation.h"
 #include "geometry/lie.h"
+#include "geometry/scale_evidence.h"
 #include "sensors/lens.h"
 #include "support/statistics.h"
 #include "support/time.h"
 
 namespace orcvio {
+namespace {
+
+/// What the errors of the lens and of the accelerometer's gain, which are not in the state, do to the scale.
+constexpr double kCalibrationScaleSigma = 0.005;
+/// In seconds. A new fit normally comes sooner.
+constexpr double kLongestHold = 2;
+/// The correlation of the objects' size bias with a fit's scale is kept below one, as the fit's own is a rough one.
+constexpr double kSizeBiasTrust = 0.9;
+
+std::vector<int> calibration_rows(const State& state) {
+  std::vector<int> rows(state.has_intrinsics ? 6 + kLensParameters : 6);
+  std::iota(rows.begin(), rows.begin() + 6, kExtrinsics);
+  std::iota(rows.begin() + 6, rows.end(), kIntrinsics);
+  return rows;
+}
+
+}  // namespace
 
 Filter::Filter(const Calibration& calibration, const FilterOptions& options, const Start& start, const ImuBuffer& imu)
-    : options_(options), state_(calibration, options), corners_(options), stillness_(options.pixel_noise) {
-  state_.imu = start.keyframes.front().imu;
+    : options_(options),
+      state_(calibration, options),
+      corners_(options, options.adapt_noise && start.track_noise ? *start.track_noise : TrackNoise{options.pixel_noise},
+               start.typical_inverse_depth),
+      stillness_(options.pixel_noise),
+      last_keyframe_(start.keyframes.back().frame),
+      noise_(calibration.imu_noise, start.imu_noise.value_or(calibration.imu_noise)) {
+  state_.imu = start.keyframes.back().imu;
   state_.pivot = state_.imu.world_from_imu.translation();
   state_.calibration.time_offset = start.time_offset;
   set_prior(start.prior);
-  corners_.set_typical_inverse_depth(start.typical_inverse_depth);
-  if (options.adapt_noise) corners_.set_pixel_noise(start.pixel_noise_factor * options.pixel_noise);
-  for (const Start::Keyframe& keyframe : start.keyframes) {
-    propagate_to(keyframe.imu.stamp, imu);
-    state_.imu = keyframe.imu;
-    add_clone(state_, keyframe.frame.stamp, imu.angular_velocity(keyframe.imu.stamp));
-    corners_.record(state_, keyframe.frame);
-    stillness_.add(keyframe.frame);
+  if (start.calibration_covariance) {
+    const std::vector<int> rows = calibration_rows(state_);
+    state_.covariance(rows, rows) = *start.calibration_covariance;
   }
-  last_keyframe_ = start.keyframes.back().frame;
-  CornerReport report;
-  if (start.keyframes.size() > 1) corners_.use_tracks(state_, true, rows_, report);
-  append_constraints(start.constraints);
-  updater_.update(state_, rows_);
+  for (const Start::Keyframe& keyframe : start.keyframes) stillness_.add(keyframe.frame);
+  if (start.fit) {
+    adopt_fit(start, imu);
+  } else {
+    clone_camera(last_keyframe_.stamp, imu);
+    corners_.record(state_, last_keyframe_);
+  }
+  scale_sigma_ = relative_scale_sigma(state_);
+}
+
+void Filter::adopt_fit(const Start& start, const ImuBuffer& imu) {
+  const Start::Fit& fit = *start.fit;
+  const int last = 9 * (static_cast<int>(start.keyframes.size()) - 1);
+  state_.pivot = fit.pivot;
+  if (fit.scale_unknown) scale_held_until_ = state_.imu.stamp + to_nanoseconds(kLongestHold);
+  // Each pair is an error of the filter and the one of the fit that it equals. A clone first stands for the IMU's pose.
+  std::vector<std::pair<int, int>> same;
+  for (int i = 0; i <= kTimeOffset; ++i) same.emplace_back(i, last + i);
+  for (const Start::Keyframe& keyframe : start.keyframes) {
+    const int at = 9 * static_cast<int>(state_.clones.size());
+    const int index = state_.clone_slots.take();
+    state_.clones.push_back(
+        {keyframe.frame.stamp, keyframe.imu.world_from_imu * state_.calibration.imu_from_camera, index});
+    for (int i = 0; i < 6; ++i) same.emplace_back(index + i, at + (i < 3 ? kPosition + i : kOrientation + i - 3));
+    corners_.record(state_, keyframe.frame);
+  }
+  for (const auto& [row, fit_row] : same) {
+    for (const auto& [column, fit_column] : same) state_.covariance(row, column) = fit.covariance(fit_row, fit_column);
+    state_.covariance(row, kSizeBias) = state_.covariance(kSizeBias, row) =
+        kSizeBiasTrust * square(kSizeBiasSigma) * fit.by_size_bias[fit_row];
+  }
+  state_.add_gauge_covariance(fit.gauge_covariance.topLeftCorner<3, 3>(), fit.gauge_covariance(5, 5));
+
+  for (std::size_t k = 0; k < state_.clones.size(); ++k) {
+    const InertialState& body = start.keyframes[k].imu;
+    const auto jacobian =
+        camera_jacobian(body, state_.calibration.imu_from_camera, imu.angular_velocity(body.stamp), state_.pivot);
+    rows_.clear();
+    for (int i = 0; i < 6; ++i) {
+      rows_.begin(0);
+      rows_.add(state_.clones[k].index, Vector6::Unit(i));
+      rows_.add(kTimeOffset, jacobian.row(i).segment<7>(kTimeOffset));
+    }
+    state_.redefine(state_.clones[k].index, rows_);
+  }
+  corners_.adopt_tracks(state_);
 }
 
 void Filter::set_prior(const StartPrior& prior) {
-  constexpr double kSizeBiasSigma = 0.03;
   Eigen::VectorXd sigmas = Eigen::VectorXd::Zero(state_.covariance.rows());
   sigmas.head<kInertialSize>() << prior.tilt, prior.tilt, prior.gauge, Vector3::Constant(prior.velocity),
       Vector3::Constant(prior.gauge), Vector3::Constant(prior.gyroscope_bias),
@@ -55,9 +116,16 @@ void Filter::set_prior(const StartPrior& prior) {
 
 std::vector<ImuStep> Filter::propagate_to(Timestamp imu_stamp, const ImuBuffer& imu) {
   std::vector<ImuStep> steps = imu.steps(state_.imu.stamp, imu_stamp);
+  const Vector3 before = state_.imu.world_from_imu.translation();
   propagate(state_, steps, imu_noise());
   state_.imu.stamp = imu_stamp;
+  last_step_ = (state_.imu.world_from_imu.translation() - before).norm();
   return steps;
+}
+
+void Filter::clone_camera(Timestamp frame_stamp, const ImuBuffer& imu) {
+  add_clone(state_, frame_stamp, imu.angular_velocity(state_.imu.stamp));
+  state_.covariance.diagonal().segment<3>(state_.clones.back().index).array() += square(noise_.shake() * last_step_);
 }
 
 FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
@@ -70,10 +138,8 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
   if ((position - state_.pivot).norm() > kLongestLever) state_.move_pivot(position);
   const Timestamp instant =
       std::max(frame.stamp + to_nanoseconds(state_.calibration.time_offset), state_.imu.stamp + 1);
-  const InertialState before = state_.imu;
   const std::vector<ImuStep> steps = propagate_to(instant, imu);
-  scale_guard_.apply(state_, before, imu_noise().accelerometer_noise_density);
-  add_clone(state_, frame.stamp, imu.angular_velocity(instant));
+  clone_camera(frame.stamp, imu);
 
   FrameReport report;
   report.at_rest = options_.zero_velocity && stillness_.add(frame) && rests(steps);
@@ -86,62 +152,42 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
     const Parallax parallax = measure_parallax(last_keyframe_, frame, step_since_keyframe().linear());
     report.keyframe = report.at_rest || deserves_keyframe(frame, parallax);
     if (options_.zero_velocity) rein_in(parallax);
-    observe_landmarks(frame, imu.angular_velocity(instant), report);
+    let_landmarks_drift(state_, frame, track_noise().drift);
+    corners_.observe_landmarks(state_, frame, rows_, report);
   }
   resting_ = report.at_rest;
   if (report.keyframe) {
     corners_.record(state_, frame);
-    corners_.use_tracks(state_, false, rows_, report);
+    corners_.use_tracks(state_, rows_, report);
     last_keyframe_ = frame;
   }
-  const Surprise surprise = update();
+  const Vector3 predicted_velocity = state_.imu.velocity;
+  const Surprise surprise = update(state_.clones[state_.clones.size() - 2]);
+  report.velocity_correction = state_.imu.velocity - predicted_velocity;
   if (options_.adapt_noise && !report.at_rest) noise_.add(surprise, mean_step(steps).duration);
-  report.strained = strained();
+  if (report.keyframe) scale_sigma_ = relative_scale_sigma(state_);
   if (!report.keyframe) state_.remove_clone(static_cast<int>(state_.clones.size()) - 1);
   return report;
 }
 
-void Filter::observe_landmarks(const CornerFrame& frame, const Vector3& angular_velocity, FrameReport& report) {
-  constexpr double kJoltTurn = 0.005;
-  constexpr double kJoltSpeed = 0.05;
-  const auto allow_for_jolt = [&](double sign) {
-    state_.remove_clone(static_cast<int>(state_.clones.size()) - 1);
-    const InertialMatrix from_local = invariant_from_local(state_.imu, state_.pivot);
-    const Matrix<9, 3> turn = kJoltTurn * from_local.block<9, 3>(0, kOrientation);
-    state_.covariance.topLeftCorner<9, 9>() += sign * turn * turn.transpose();
-    state_.covariance.diagonal().segment<3>(kVelocity).array() += sign * square(kJoltSpeed);
-    add_clone(state_, frame.stamp, angular_velocity);
-    rows_.clear();
-    return corners_.gate_landmarks(state_, frame, rows_);
-  };
-  // When many landmarks disagree with the IMU but agree among themselves, it is the IMU that missed something: a knock
-  // or a rate beyond its range.
-  if (!corners_.gate_landmarks(state_, frame, rows_) && options_.adapt_noise) {
-    report.jolted = allow_for_jolt(1);
-    if (!report.jolted) allow_for_jolt(-1);
-  }
-  corners_.settle_landmarks(state_, report);
-}
-
-Surprise Filter::update() {
-  constexpr double kStandingSpeed = 0.03;
-  const bool standing = state_.imu.velocity.norm() < kStandingSpeed;
-  const Pose& keyframe = state_.clones[state_.clones.size() - 2].world_from_camera;
-  const Vector3 before = keyframe.translation();
-  const Surprise surprise = updater_.update(state_, rows_);
-  // Better biases also revise the whole way here, by far less than its uncertainty. One who stands would see only
-  // drift.
-  if (standing) state_.shift(before - keyframe.translation());
+Surprise Filter::update(const Clone& past) {
+  const Vector3 before = past.world_from_camera.translation();
+  const Surprise surprise = updater_.update(state_, rows_, state_.imu.stamp < scale_held_until_);
+  past_correction_ += past.world_from_camera.translation() - before;
   return surprise;
 }
 
-bool Filter::strained() const {
-  constexpr double kImuFactor = 10;
-  constexpr double kPixelFactor = 1.5;
-  const ImuNoise& declared = state_.calibration.imu_noise;
-  return imu_noise().accelerometer_noise_density > kImuFactor * declared.accelerometer_noise_density &&
-         pixel_noise() > kPixelFactor * options_.pixel_noise;
+ImuNoise Filter::imu_noise() const {
+  const ImuNoise tuned = noise_.tuned(state_.calibration.imu_noise);
+  return options_.adapt_noise ? with_vibration(tuned) : tuned;
 }
+
+Eigen::MatrixXd Filter::calibration_covariance() const {
+  const std::vector<int> rows = calibration_rows(state_);
+  return state_.covariance(rows, rows);
+}
+
+double Filter::velocity_sigma() const { return largest_sigma(state_.covariance.block<3, 3>(kVelocity, kVelocity)); }
 
 bool Filter::rests(std::span<const ImuStep> steps) {
   rows_.clear();
@@ -159,14 +205,14 @@ void Filter::rein_in(const Parallax& parallax) {
   constexpr double kLeastTurn = 3;  // Times the parallax. Driving off towards a far scene shows little of either.
   if (state_.landmarks.size() > kFewLandmarks || parallax.shared < kLeastShared) return;
   const Pose step = step_since_keyframe();
-  const double least_angle = 0.5 * pixel_noise() / state_.calibration.lens.focal_length.x();
+  const double least_angle = 0.5 * track_noise().white / state_.calibration.lens.focal_length.x();
   const double reach = std::max(parallax.angle, least_angle) / corners_.typical_inverse_depth();
   if (step.translation().norm() < reach || log_so3(step.linear()).norm() < kLeastTurn * parallax.angle) return;
   append_staying_near(state_, reach, rows_);
   // The reach is a rough guess, so it yields to an IMU that knows the step twice as well.
   const double if_known_so_well = step.translation().squaredNorm() / (square(reach) + square(reach / 2));
   if (updater_.chi_square(state_, rows_, 0) < std::min(if_known_so_well, chi_square_quantile(3, kNormal99))) {
-    updater_.update(state_, rows_);
+    update(state_.clones[state_.clones.size() - 2]);
   }
   rows_.clear();
 }
@@ -199,7 +245,7 @@ int Filter::append_constraints(std::span<const PoseConstraint> constraints) {
 int Filter::add_constraints(std::span<const PoseConstraint> constraints) {
   rows_.clear();
   const int accepted = append_constraints(constraints);
-  updater_.update(state_, rows_);
+  update(state_.clones.back());
   return accepted;
 }
 
@@ -223,6 +269,9 @@ Estimate Filter::estimate() const {
   static_cast<InertialState&>(result) = state_.imu;
   result.covariance = covariance.topLeftCorner<6, 6>();
   result.velocity_covariance = covariance.bottomRightCorner<3, 3>();
+  result.scale_sigma = std::min(1.0, std::hypot(scale_sigma_, kCalibrationScaleSigma));
+  result.gyroscope_bias_sigma = state_.covariance.diagonal().segment<3>(kGyroscopeBias).cwiseSqrt();
+  result.accelerometer_bias_sigma = state_.covariance.diagonal().segment<3>(kAccelerometerBias).cwiseSqrt();
   return result;
 }
 

@@ -19,7 +19,7 @@ struct StartPrior {
   double accelerometer_bias = 0.1;
   double time_offset = 0.02;
   double extrinsic_shift = 0.005;
-  double extrinsic_turn = 0.2 * kDegree;
+  double extrinsic_turn = 0.1 * kDegree;
 };
 
 /// Where the filter begins: one keyframe, or several whose states have been fitted together.
@@ -29,27 +29,46 @@ struct Start {
     InertialState imu;
   };
 
+  /// What a fit knows of the keyframes. It has used their corners.
+  struct Fit {
+    /// Of each keyframe's orientation, velocity and position, as the filter's errors about `pivot`; then of the biases
+    /// and the time offset.
+    Eigen::MatrixXd covariance;
+    Eigen::VectorXd by_size_bias;  ///< How those errors follow that of the objects' common size.
+    Vector3 pivot = Vector3::Zero();
+    Matrix6 gauge_covariance = Matrix6::Zero();  ///< Of the pose at the pivot, as in `Estimate`.
+    /// What a filter makes of an unknown scale is mostly its own bias, so it leaves it as it is until the next fit.
+    bool scale_unknown = false;
+  };
+
   std::vector<Keyframe> keyframes;
-  StartPrior prior;  ///< On the first keyframe.
+  StartPrior prior;  ///< A fit replaces what it has of this.
+  std::optional<Fit> fit;
+  /// Of the extrinsics and the intrinsics, where an earlier filter has refined them. With the prior's instead, each new
+  /// start would let them wander again.
+  std::optional<Eigen::MatrixXd> calibration_covariance;
   double time_offset = 0;
   double typical_inverse_depth = 0.2;
-  double pixel_noise_factor = 1;  ///< How much noisier than declared the corners seem.
-  /// What else is known, such as the distance travelled. The nuisance may be empty.
-  std::vector<PoseConstraint> constraints;
+  // Where they have been found to differ from the declared ones.
+  std::optional<TrackNoise> track_noise;
+  std::optional<ImuNoise> imu_noise;
 };
 
 struct FrameReport : CornerReport {
   bool keyframe = false;
   bool at_rest = false;
-  /// Both the images and the IMU had to be thought far noisier than declared: the sign of a wrong state that fits.
-  bool strained = false;
-  bool jolted = false;  ///< The landmarks overruled the IMU.
+  Vector3 velocity_correction = Vector3::Zero();  ///< What the images made of the velocity that the IMU predicted.
+
+  /// Whether most corners contradicted the prediction, as after a knock that the IMU misread.
+  [[nodiscard]] bool jolted() const {
+    constexpr int kFewRejections = 15;
+    return rejected > std::max(accepted, kFewRejections);
+  }
 };
 
 /// The multi-state constraint Kalman filter: the IMU, the calibration, a window of keyframes and a few landmarks.
 class Filter {
  public:
-  /// The start's keyframes give the covariance as well as the mean: it is that of one update with all their corners.
   Filter(const Calibration& calibration, const FilterOptions& options, const Start& start, const ImuBuffer& imu);
 
   /// Propagates to a later frame and updates with its corners.
@@ -66,16 +85,24 @@ class Filter {
   /// The status is left to the caller.
   [[nodiscard]] Estimate estimate() const;
   /// The noise that it now assumes.
-  [[nodiscard]] ImuNoise imu_noise() const { return noise_.tuned(state_.calibration.imu_noise); }
-  [[nodiscard]] double pixel_noise() const { return corners_.pixel_noise(); }
+  [[nodiscard]] ImuNoise imu_noise() const;
+  [[nodiscard]] const TrackNoise& track_noise() const { return corners_.noise(); }
+  [[nodiscard]] double typical_inverse_depth() const { return corners_.typical_inverse_depth(); }
+  /// In the IMU's own axes, where a doubt about the heading does not count, and in the direction known least.
+  [[nodiscard]] double velocity_sigma() const;
+  [[nodiscard]] double scale_sigma() const { return scale_sigma_; }
+  /// The sum of what updates have added to the position at the keyframe before them, rather than to the motion since.
+  [[nodiscard]] const Vector3& past_correction() const { return past_correction_; }
+  [[nodiscard]] Eigen::MatrixXd calibration_covariance() const;
+  [[nodiscard]] const FilterOptions& options() const { return options_; }
   [[nodiscard]] const State& state() const { return state_; }
 
  private:
   void set_prior(const StartPrior& prior);
+  void adopt_fit(const Start& start, const ImuBuffer& imu);
   std::vector<ImuStep> propagate_to(Timestamp imu_stamp, const ImuBuffer& imu);
-  void observe_landmarks(const CornerFrame& frame, const Vector3& angular_velocity, FrameReport& report);
-  Surprise update();
-  [[nodiscard]] bool strained() const;
+  void clone_camera(Timestamp frame_stamp, const ImuBuffer& imu);
+  Surprise update(const Clone& past);
   bool rests(std::span<const ImuStep> steps);
   [[nodiscard]] Pose step_since_keyframe() const;
   [[nodiscard]] bool deserves_keyframe(const CornerFrame& frame, const Parallax& parallax) const;
@@ -90,8 +117,11 @@ class Filter {
   StillnessWatch stillness_;
   CornerFrame last_keyframe_;
   bool resting_ = false;
+  Timestamp scale_held_until_ = std::numeric_limits<Timestamp>::min();
+  double last_step_ = 0;  ///< In metres, from the frame before.
+  Vector3 past_correction_ = Vector3::Zero();
+  double scale_sigma_ = 1;
   NoiseTuner noise_;
-  ScaleGuard scale_guard_;
   SparseRows rows_;
   Updater updater_;
 };

@@ -5,9 +5,9 @@
 
 namespace orcvio {
 
-void add_landmark(State& state, std::int64_t id, const CameraSet& rig, const PointFit& fit) {
+void add_landmark(State& state, std::int64_t id, const CameraSet& rig, const PointFit& fit, const Bearing& seen) {
   const Clone& anchor = state.clones[fit.rows.back().camera];
-  Landmark landmark{id, anchor.stamp, fit.point, state.landmark_slots.take()};
+  Landmark landmark{id, anchor.stamp, fit.point, state.landmark_slots.take(), 0, seen};
   landmark.point.parameters -= fit.covariance * fit.gradient;
 
   // The point's error is the least-squares answer to the cameras' errors, plus the fit's own.
@@ -17,7 +17,7 @@ void add_landmark(State& state, std::int64_t id, const CameraSet& rig, const Poi
     Matrix<1, 6> by_anchor = Matrix<1, 6>::Zero();
     Matrix<1, kLensParameters> by_lens = Matrix<1, kLensParameters>::Zero();
     for (const PointFit::Row& row : fit.rows) {
-      const Matrix<1, 2> gain = -fit.covariance.row(i) * row.by_point.transpose();
+      const Matrix<1, 2> gain = -fit.covariance.row(i) * row.weighted_by_point.transpose();
       const Matrix<1, 6> by_camera = gain * row.by_camera;
       rows.add(state.clones[row.camera].index, by_camera);
       by_anchor -= by_camera;
@@ -29,6 +29,20 @@ void add_landmark(State& state, std::int64_t id, const CameraSet& rig, const Poi
   state.redefine(landmark.index, rows);
   state.covariance.block<3, 3>(landmark.index, landmark.index) += 0.5 * (fit.covariance + fit.covariance.transpose());
   state.landmarks.push_back(landmark);
+}
+
+void let_landmarks_drift(State& state, const CornerFrame& frame, double factor) {
+  const Lens& lens = state.calibration.lens;
+  const Matrix3 world_from_camera = state.clones.back().world_from_camera.linear();
+  for (Landmark& landmark : state.landmarks) {
+    const FrameCorner* corner = frame.find(landmark.id);
+    if (corner == nullptr) continue;
+    const Bearing seen{corner->pixel, world_from_camera * corner->ray};
+    // The anchor is at most a window away, so its axes will do for the present camera's.
+    state.covariance.diagonal().segment<2>(landmark.index).array() +=
+        factor * drift_variance(lens, landmark.last_seen, seen) / square(lens.focal_length.x());
+    landmark.last_seen = seen;
+  }
 }
 
 bool append_sighting(const State& state, const Landmark& landmark, const Vector2& pixel, double pixel_noise,

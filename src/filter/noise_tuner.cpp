@@ -5,20 +5,42 @@
 namespace orcvio {
 namespace {
 
-double next_log_factor(double log_factor, double surprise, double seconds) {
-  constexpr double kRate = 0.5;
+// How fast each logarithm follows the surprise, per second.
+constexpr double kImuRate = 0.5;
+constexpr double kShakeRate = 1;
+constexpr double kLeastShake = 0.0015;
+constexpr double kFirstShake = 0.003;
+
+double next_log_factor(double log_factor, double surprise, double rate, double seconds) {
   constexpr double kTolerated = 1.3;  // Above one, so that chance alone does not raise a noise that is right.
   constexpr double kGreatestSurprise = 8;
   constexpr double kGreatestFactor = 20;
-  const double step = kRate * std::min(seconds, 0.1) * (std::min(surprise, kGreatestSurprise) - kTolerated);
+  const double step = rate * std::min(seconds, 0.1) * (std::min(surprise, kGreatestSurprise) - kTolerated);
   return std::clamp(log_factor + step, 0.0, std::log(kGreatestFactor));
 }
 
 }  // namespace
 
+ImuNoise with_vibration(ImuNoise declared) {
+  // The slow part of the accelerometer's error hardly shows in one frame's correction, so it cannot be learnt there.
+  constexpr double kRateDensity = 4e-4;
+  constexpr double kForceDensity = 0.004;
+  constexpr double kForceWalk = 0.007;
+  declared.gyroscope_noise_density = std::hypot(declared.gyroscope_noise_density, kRateDensity);
+  declared.accelerometer_noise_density = std::hypot(declared.accelerometer_noise_density, kForceDensity);
+  declared.accelerometer_random_walk = std::hypot(declared.accelerometer_random_walk, kForceWalk);
+  return declared;
+}
+
+NoiseTuner::NoiseTuner(const ImuNoise& declared, const ImuNoise& initial)
+    : log_gyroscope_factor_(std::log(initial.gyroscope_noise_density / declared.gyroscope_noise_density)),
+      log_accelerometer_factor_(std::log(initial.accelerometer_noise_density / declared.accelerometer_noise_density)),
+      log_shake_factor_(std::log(kFirstShake / kLeastShake)) {}
+
 void NoiseTuner::add(const Surprise& surprise, double seconds) {
-  log_gyroscope_factor_ = next_log_factor(log_gyroscope_factor_, surprise.orientation, seconds);
-  log_accelerometer_factor_ = next_log_factor(log_accelerometer_factor_, surprise.velocity, seconds);
+  log_gyroscope_factor_ = next_log_factor(log_gyroscope_factor_, surprise.orientation, kImuRate, seconds);
+  log_accelerometer_factor_ = next_log_factor(log_accelerometer_factor_, surprise.velocity, kImuRate, seconds);
+  log_shake_factor_ = next_log_factor(log_shake_factor_, surprise.shake, kShakeRate, seconds);
 }
 
 ImuNoise NoiseTuner::tuned(ImuNoise declared) const {
@@ -26,5 +48,7 @@ ImuNoise NoiseTuner::tuned(ImuNoise declared) const {
   declared.accelerometer_noise_density *= std::exp(log_accelerometer_factor_);
   return declared;
 }
+
+double NoiseTuner::shake() const { return kLeastShake * std::exp(log_shake_factor_); }
 
 }  // namespace orcvio

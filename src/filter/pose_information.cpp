@@ -26,30 +26,43 @@ void PoseInformation::add(const CameraSet& rig, const PointFit& fit, double weig
   explained_.middleCols<3>(depth_).setZero();
   const Matrix3 root = std::sqrt(weight) * Matrix3(fit.covariance.llt().matrixL());
   const Vector3 step = fit.covariance * fit.gradient;
-  for (const PointFit::Row& row : fit.rows) {
+  for (int i = 0; i < std::ssize(fit.rows); ++i) {
+    const PointFit::Row& row = fit.rows[i];
     const int at = 6 * row.camera;
     const Matrix<6, 2> by_camera = row.by_camera.transpose();
-    const Matrix<2, 3> basis = row.by_point * root;
-    const Vector2 residual = weight * (row.residual - row.by_point * step);
-    panel_.block<6, 6>(at, at).noalias() += (weight * by_camera) * row.by_camera;
+    for (int j = 0; j <= i; ++j) {
+      panel_.block<6, 6>(at, 6 * fit.rows[j].camera).noalias() +=
+          (weight * fit.precision(j, i) * by_camera).eval() * fit.rows[j].by_camera;
+    }
+    const Matrix<2, 3> basis = row.weighted_by_point * root;
+    const Vector2 residual = weight * (row.weighted_residual - row.weighted_by_point * step);
     explained_.block<6, 3>(at, depth_).noalias() = by_camera * basis;
     gradient_.segment<6>(at).noalias() += by_camera * residual;
-    if (size_ > 6 * cameras_) add_lens(rig, row, residual, basis, weight);
   }
+  if (size_ > 6 * cameras_) add_lens(rig, fit, root, weight);
   depth_ += 3;
 }
 
-void PoseInformation::add_lens(const CameraSet& rig, const PointFit::Row& row, const Vector2& residual,
-                               const Matrix<2, 3>& basis, double weight) {
+void PoseInformation::add_lens(const CameraSet& rig, const PointFit& fit, const Matrix3& root, double weight) {
   const int at = 6 * cameras_;
-  const Matrix<kLensParameters, 2> by_lens = lens_rows(rig, row).transpose();
-  panel_.block<kLensParameters, kLensParameters>(at, at) += weight * by_lens.lazyProduct(by_lens.transpose());
-  panel_.block<kLensParameters, 6>(at, 6 * row.camera) += weight * by_lens.lazyProduct(row.by_camera);
-  explained_.block<kLensParameters, 3>(at, depth_) += by_lens.lazyProduct(basis);
-  gradient_.segment<kLensParameters>(at) += by_lens.lazyProduct(residual);
+  std::vector<Matrix<kLensParameters, 2>> by_lens;
+  by_lens.reserve(fit.rows.size());
+  for (const PointFit::Row& row : fit.rows) by_lens.emplace_back(lens_rows(rig, row).transpose());
+  const Vector3 step = fit.covariance * fit.gradient;
+  for (int i = 0; i < std::ssize(fit.rows); ++i) {
+    const PointFit::Row& row = fit.rows[i];
+    Matrix<kLensParameters, 2> weighted = Matrix<kLensParameters, 2>::Zero();
+    for (int j = 0; j < std::ssize(fit.rows); ++j) weighted += fit.precision(j, i) * by_lens[j];
+    panel_.block<kLensParameters, kLensParameters>(at, at) += weight * weighted.lazyProduct(by_lens[i].transpose());
+    panel_.block<kLensParameters, 6>(at, 6 * row.camera) += weight * weighted.lazyProduct(row.by_camera);
+    explained_.block<kLensParameters, 3>(at, depth_) += weighted.lazyProduct(Matrix<2, 3>(row.by_point * root));
+    gradient_.segment<kLensParameters>(at) +=
+        weight * weighted.lazyProduct(Vector2(row.residual - row.by_point * step));
+  }
 }
 
 void PoseInformation::finish() {
+  for (int j = 1; j < size_; ++j) panel_.col(j).head(j) = panel_.row(j).head(j).transpose();
   subtract_outer_product({panel_.data(), panel_.rows()}, panel_.cols(), {explained_.data(), explained_.rows()}, depth_);
   // A prior on a point's depth would otherwise tie the cameras to the world. This makes it move with the last of them.
   const int last = 6 * (cameras_ - 1);

@@ -29,8 +29,7 @@ class PoseInformation {
   [[nodiscard]] double residual(int index) const { return panel_(panel_.cols(), index); }
 
  private:
-  void add_lens(const CameraSet& rig, const PointFit::Row& row, const Vector2& residual, const Matrix<2, 3>& basis,
-                double weight);
+  void add_lens(const CameraSet& rig, const PointFit& fit, const Matrix3& root, double weight);
 
   int cameras_ = 0;
   int size_ = 0;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "support/time.h"
-
 namespace orcvio {
 namespace {
 
@@ -31,16 +29,19 @@ class Stretch {
     return sum;
   }
 
-  /// Whether its standard deviation is above `least`. A window that has hardly moved has no scale to speak of.
-  [[nodiscard]] bool doubtful(double least) const {
+  [[nodiscard]] double variance() const { return of(cross_covariance_); }
+  /// With every error of the state.
+  [[nodiscard]] const Eigen::VectorXd& cross_covariance() const { return cross_covariance_; }
+
+  /// A window that has hardly moved has no scale to speak of.
+  [[nodiscard]] bool has_shape() const {
     constexpr double kShapelessSigma = 0.3;
-    const double variance = of(cross_covariance_);
-    return variance > square(least) && variance < square(kShapelessSigma);
+    return variance() > 0 && variance() < square(kShapelessSigma);
   }
 
   /// Changes the error's variables to error + change * stretch.
   void bend(State& state, const Eigen::VectorXd& change) const {
-    const Eigen::VectorXd mixed = cross_covariance_ + 0.5 * of(cross_covariance_) * change;
+    const Eigen::VectorXd mixed = cross_covariance_ + 0.5 * variance() * change;
     add_symmetric_product({state.covariance.data(), state.covariance.rows()}, state.active_size(), change.data(),
                           mixed.data());
   }
@@ -67,7 +68,7 @@ void scale_direction(const State& state, Eigen::VectorXd& direction) {
 void carry_scale_direction(State& state, const Eigen::VectorXd& before) {
   const Stretch stretch(state);
   const double growth = 1 / stretch.of(before);
-  if (!stretch.doubtful(0) || !(std::abs(growth - 1) < 0.5)) return;
+  if (!stretch.has_shape() || !(std::abs(growth - 1) < 0.5)) return;
   // The linear correction multiplied inverse depths by 2 - growth, where dividing by the growth keeps the images.
   for (Landmark& landmark : state.landmarks) landmark.point.parameters.z() /= growth * (2 - growth);
   Eigen::VectorXd change;
@@ -75,26 +76,47 @@ void carry_scale_direction(State& state, const Eigen::VectorXd& before) {
   stretch.bend(state, growth * (change - before));
 }
 
-void ScaleGuard::apply(State& state, const InertialState& before, double accelerometer_noise_density) {
-  constexpr double kMemory = 2;
-  constexpr double kCruisingSeconds = 5;  // That the acceleration would need to undo the velocity.
-  constexpr double kClearSigmas = 5;
-  constexpr double kDoubtfulScale = 0.02;  // The bias grows with the scale's variance, and is slight below.
-  const double t = to_seconds(state.imu.stamp - before.stamp);
-  const Vector3 gained = state.imu.velocity - before.velocity;
-  power_ += std::min(1.0, t / kMemory) * (gained.squaredNorm() / (3 * t) - power_);
-  const bool cruising = state.imu.velocity.norm() > kCruisingSeconds * std::sqrt(3 * power_ / t);
-  if (!cruising) return;
+void debias_scale(const State& state, const Eigen::VectorXd& direction, const Eigen::VectorXd& force,
+                  Eigen::VectorXd& correction) {
+  constexpr double kMostSigmas = 0.5;
+  // To first order this is 1. Real flights, whose IMU errors are coloured, need a little more.
+  constexpr double kWorkGain = 1.1;
   const Stretch stretch(state);
-  if (!stretch.doubtful(kDoubtfulScale)) return;
+  if (!stretch.has_shape()) return;
+  // The direction moves by the part of the correction that is neither a stretch nor a turn of the whole window.
+  const double stretched = stretch.of(correction);
+  double work = 0;
+  for (const Clone& clone : state.clones) {
+    const Vector3 turn = correction.segment<3>(clone.index + 3) - correction.segment<3>(kOrientation);
+    // The camera's shake is not in the predicted path, so it adds no bias. It can be told apart at the newest clone.
+    const Vector3 shift = correction.segment<3>(&clone == &state.clones.back() ? kPosition : clone.index);
+    const Vector3 reshaped = shift - stretched * direction.segment<3>(clone.index) +
+                             turn.cross(clone.world_from_camera.translation() - state.pivot);
+    work += force.segment<3>(clone.index).dot(reshaped);
+  }
+  const double limit = kMostSigmas / std::sqrt(stretch.variance());
+  correction.head(state.active_size()) -= std::clamp(kWorkGain * work, -limit, limit) * stretch.cross_covariance();
+}
 
-  const double share = std::min(1.0, square(kClearSigmas * accelerometer_noise_density) / power_);
-  const Vector3 lever = state.calibration.imu_from_camera.translation();
-  const Vector3 travel = state.imu.world_from_imu * lever - before.world_from_imu * lever;
-  Eigen::VectorXd change = Eigen::VectorXd::Zero(state.active_size());
-  change.segment<3>(kVelocity) = share * gained;
-  change.segment<3>(kPosition) = share * (travel - t * before.velocity);
-  stretch.bend(state, change);
+void hold_scale(const State& state, Eigen::VectorXd& correction) {
+  const Stretch stretch(state);
+  if (!stretch.has_shape()) return;
+  correction.head(state.active_size()) -= stretch.of(correction) / stretch.variance() * stretch.cross_covariance();
+}
+
+double relative_scale_sigma(const State& state) {
+  const Stretch stretch(state);
+  double variance = state.clones.size() > 1 ? stretch.variance() : 1;
+  double squares = 0;
+  double weighted = 0;
+  for (const Landmark& a : state.landmarks) {
+    squares += square(a.point.inverse_depth());
+    for (const Landmark& b : state.landmarks) {
+      weighted += a.point.inverse_depth() * b.point.inverse_depth() * state.covariance(b.index + 2, a.index + 2);
+    }
+  }
+  if (squares > 0) variance = std::min(variance, weighted / square(squares));
+  return std::sqrt(std::clamp(variance, 0.0, 1.0));
 }
 
 }  // namespace orcvio

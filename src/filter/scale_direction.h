@@ -15,19 +15,19 @@ void scale_direction(const State& state, Eigen::VectorXd& direction);
 /// Changes the error's variables so that `before`, the direction before a correction, becomes the present one.
 void carry_scale_direction(State& state, const Eigen::VectorXd& before);
 
-/// Keeps the IMU's noise from passing for evidence of scale.
+/// Takes out of a Kalman correction what the images only seemed to say of the scale. Call it with the covariance after
+/// the update. `force` is H^T S^-1 r, which the covariance before it turned into `correction`.
 ///
-/// The filter learns the scale by comparing the acceleration that the IMU read with the one that the camera saw. Noise
-/// is acceleration that the camera did not see, which says that the scene is larger; in a cruising car there is little
-/// else. So while cruising, an acceleration that does not stand out from the noise is made to stretch with the scene,
-/// and says nothing.
-class ScaleGuard {
- public:
-  /// Call it after propagating from `before`, and before adding a clone.
-  void apply(State& state, const InertialState& before, double accelerometer_noise_density);
+/// The rows are blind to a stretch of the predicted path, which holds the IMU's noise, and not to one of the true path.
+/// As in any regression on noisy inputs, that pushes one way: towards a larger scene. The corrected path is the better
+/// guess of the true one, so the work that the force does along its stretch is taken back.
+void debias_scale(const State& state, const Eigen::VectorXd& direction, const Eigen::VectorXd& force,
+                  Eigen::VectorXd& correction);
 
- private:
-  double power_ = 0;  ///< Of the recent acceleration, in the units of a squared noise density.
-};
+/// Takes the whole stretch out of a correction, as if the scale were known.
+void hold_scale(const State& state, Eigen::VectorXd& correction);
+
+/// The standard deviation of the logarithm of the scale, at most 1. The window shows it, or in a hover the landmarks.
+double relative_scale_sigma(const State& state);
 
 }  // namespace orcvio

@@ -73,10 +73,15 @@ void State::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   for (Landmark& landmark : landmarks) landmark.point.parameters += error.segment<3>(landmark.index);
 }
 
-void State::shift(const Vector3& by) {
-  imu.world_from_imu.translation() += by;
-  for (Clone& clone : clones) clone.world_from_camera.translation() += by;
-  pivot += by;
+void State::add_gauge_covariance(const Matrix3& position, double heading) {
+  std::vector<std::pair<int, int>> poses = {{kPosition, kOrientation}};
+  for (const Clone& clone : clones) poses.emplace_back(clone.index, clone.index + 3);
+  for (const auto& [shift_row, turn_row] : poses) {
+    for (const auto& [shift_column, turn_column] : poses) {
+      covariance.block<3, 3>(shift_row, shift_column) += position;
+      covariance(turn_row + 2, turn_column + 2) += heading;
+    }
+  }
 }
 
 void State::redefine(int first_index, const SparseRows& rows) {

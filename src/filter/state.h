@@ -8,6 +8,7 @@
 
 #include "filter/imu_model.h"
 #include "filter/inverse_depth.h"
+#include "filter/track_noise.h"
 #include "numerics/dense_kernels.h"
 #include "orcvio/odometry_options.h"
 
@@ -32,6 +33,7 @@ struct Landmark {
   InverseDepthPoint point;
   int index = 0;
   int misses = 0;
+  Bearing last_seen = {};
 };
 
 /// Fixed places in the covariance for things that come and go, so that nothing has to move.
@@ -86,8 +88,8 @@ struct State {
 
   /// Adds an error to the mean.
   void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
-  /// Moves the whole mean, which no measurement can see.
-  void shift(const Vector3& by);
+  /// Adds a doubt about where everything is, and about its heading around the pivot. No measurement can see either.
+  void add_gauge_covariance(const Matrix3& position, double heading);
   /// Makes the errors from `first_index` on the given functions of the present ones. It propagates, adds to the state
   /// and changes variables. Residuals are ignored.
   void redefine(int first_index, const SparseRows& rows);

@@ -17,6 +17,19 @@ double covariance_between(const Eigen::MatrixXd& covariance, std::span<const Spa
   return sum;
 }
 
+/// H^T S^-1 r, by back-substitution in a factored panel whose whitened residuals are in row `last`.
+Eigen::VectorXd update_force(const Eigen::Map<Eigen::MatrixXd>& panel, const SparseRows& rows, int last, int size) {
+  const int count = rows.size();
+  Eigen::VectorXd weighted(count);
+  Eigen::VectorXd force = Eigen::VectorXd::Zero(size);
+  for (int i = count - 1; i >= 0; --i) {
+    const int later = count - i - 1;
+    weighted[i] = (-panel(last, i) - panel.col(i).segment(i + 1, later).dot(weighted.tail(later))) / panel(i, i);
+    for (const SparseEntry& entry : rows[i]) force[entry.index] += weighted[i] * entry.value;
+  }
+  return force;
+}
+
 }  // namespace
 
 Eigen::Map<Eigen::MatrixXd> Updater::blank_panel(int rows, int columns) {
@@ -27,15 +40,14 @@ Eigen::Map<Eigen::MatrixXd> Updater::blank_panel(int rows, int columns) {
 }
 
 double Updater::chi_square(const State& state, const SparseRows& rows, int first_row,
-                           const Eigen::Ref<const Eigen::MatrixXd>& free_directions) {
-  constexpr double kFree = 1e6;
+                           const Eigen::MatrixXd& more_noise) {
   const int count = rows.size() - first_row;
   const int padded = whole_tiles(count);
   auto panel = blank_panel(padded + kTile, padded);
   for (int j = 0; j < count; ++j) {
     for (int i = j; i < count; ++i) {
       panel(i, j) += covariance_between(state.covariance, rows[first_row + i], rows[first_row + j]);
-      if (free_directions.size() > 0) panel(i, j) += kFree * free_directions.row(i).dot(free_directions.row(j));
+      if (more_noise.size() > 0) panel(i, j) += more_noise(i, j);
     }
     panel(padded, j) = rows.residual(first_row + j);
   }
@@ -43,7 +55,7 @@ double Updater::chi_square(const State& state, const SparseRows& rows, int first
   return panel.row(padded).squaredNorm();
 }
 
-Surprise Updater::update(State& state, const SparseRows& rows) {
+Surprise Updater::update(State& state, const SparseRows& rows, bool scale_held) {
   const int count = rows.size();
   if (count == 0) return {};
   const int size = state.active_size();
@@ -71,12 +83,21 @@ Surprise Updater::update(State& state, const SparseRows& rows) {
   error_.setZero(state.covariance.rows());
   for (int i = 0; i < count; ++i) error_.head(size) -= panel(last, i) * panel.col(i).segment(padded, size);
   scale_direction(state, scale_before_);
+  if (scale_held) {
+    hold_scale(state, error_);
+  } else {
+    debias_scale(state, scale_before_, update_force(panel, rows, last, size), error_);
+  }
   state.correct(error_);
   carry_scale_direction(state, scale_before_);
-  const auto surprise = [&](int index) {
-    return error_.segment<3>(index).squaredNorm() / (panel.block(padded + index, 0, 3, count).squaredNorm() + 1e-30);
+  const auto correction = [&](int index) { return error_.segment<3>(index); };
+  const auto gain = [&](int index) { return panel.block(padded + index, 0, 3, count); };
+  const auto surprise = [](const auto& actual, const auto& root) {
+    return actual.squaredNorm() / (root.squaredNorm() + 1e-30);
   };
-  return {surprise(kOrientation), surprise(kVelocity)};
+  const int camera = state.clones.back().index;
+  return {surprise(correction(kOrientation), gain(kOrientation)), surprise(correction(kVelocity), gain(kVelocity)),
+          surprise(correction(camera) - correction(kPosition), gain(camera) - gain(kPosition))};
 }
 
 }  // namespace orcvio

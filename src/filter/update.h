@@ -10,19 +10,19 @@ namespace orcvio {
 struct Surprise {
   double orientation = 1;
   double velocity = 1;
+  double shake = 1;  ///< Of the newest camera's position, apart from the IMU's.
 };
 
 /// The Kalman update and its gate. It exists to keep their memory from frame to frame.
 class Updater {
  public:
-  /// The chi-square statistic of the rows from `first_row` on. What lies in the span of `free_directions`, which has a
-  /// row for each of them, does not count.
-  double chi_square(const State& state, const SparseRows& rows, int first_row,
-                    const Eigen::Ref<const Eigen::MatrixXd>& free_directions = Eigen::MatrixXd());
+  /// The chi-square statistic of the rows from `first_row` on. The lower triangle of `more_noise`, if there is one, is
+  /// added to their covariance.
+  double chi_square(const State& state, const SparseRows& rows, int first_row, const Eigen::MatrixXd& more_noise = {});
 
   /// With L L^T = H P H^T + I and W = P H^T L^-T, the covariance becomes P - W W^T. That is symmetric by construction,
   /// and nothing is inverted.
-  Surprise update(State& state, const SparseRows& rows);
+  Surprise update(State& state, const SparseRows& rows, bool scale_held = false);
 
  private:
   /// A zeroed panel for `factor_panel`, with ones on the diagonal.

@@ -38,6 +38,8 @@ TextbookUpdate textbook_update(const MatrixXd& covariance, const testing::DenseR
 TEST(Updater, MatchesTheTextbookUpdateAndGate) {
   std::mt19937 random(2);
   State state = testing::example_state();
+  // A window that has not moved has no scale, so nothing is added to the textbook's update on account of that.
+  for (Clone& clone : state.clones) clone.world_from_camera = state.clones.front().world_from_camera;
   SparseRows rows;
   for (int i = 0; i < 11; ++i) {
     rows.begin(random_matrix(1, 1, random)(0));
@@ -50,11 +52,7 @@ TEST(Updater, MatchesTheTextbookUpdateAndGate) {
   EXPECT_NEAR(updater.chi_square(state, rows, 0), expected.chi_square, 1e-9);
   updater.update(state, rows);
   EXPECT_LT(largest_difference(state.imu.gyroscope_bias - bias, expected.error.segment<3>(kGyroscopeBias)), 1e-12);
-  // What does not stretch with the scene is the same whether or not the scale's direction is carried along.
-  const int size = state.clones.front().index - kGyroscopeBias;
-  EXPECT_LT(largest_difference(state.covariance.block(kGyroscopeBias, kGyroscopeBias, size, size),
-                               expected.covariance.block(kGyroscopeBias, kGyroscopeBias, size, size)),
-            1e-12);
+  EXPECT_LT(largest_difference(state.covariance, expected.covariance), 1e-12);
   EXPECT_LT(largest_difference(state.covariance, state.covariance.transpose()), 1e-15);
 }
 
@@ -89,7 +87,7 @@ TEST(NullSpace, EqualsAnUpdateInWhichTheNuisanceIsUnknown) {
 
 TEST(NoiseTuner, FindsATooSmallNoiseAndNeverGoesBelowTheDeclaredOne) {
   const ImuNoise declared;
-  NoiseTuner tuner;
+  NoiseTuner tuner(declared, declared);
   for (int frame = 0; frame < 1000; ++frame) {
     const double assumed = tuner.tuned(declared).gyroscope_noise_density / declared.gyroscope_noise_density;
     tuner.add({square(5 / assumed), 0.1}, 0.05);

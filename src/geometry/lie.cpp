@@ -72,6 +72,11 @@ Pose interpolate(const Pose& from, const Pose& to, double fraction) {
                    from.translation() + fraction * (to.translation() - from.translation()));
 }
 
+double largest_sigma(const Matrix3& covariance) {
+  const Matrix3 squared = covariance * covariance;
+  return std::pow((squared * squared).trace(), 0.125);
+}
+
 Matrix3 orthonormalised(const Matrix3& rotation) { return Eigen::Quaterniond(rotation).normalized().matrix(); }
 
 }  // namespace orcvio

@@ -31,6 +31,9 @@ Matrix6 adjoint(const Pose& pose);
 /// Straight between the positions, and along the shortest arc between the orientations.
 Pose interpolate(const Pose& from, const Pose& to, double fraction);
 
+/// The standard deviation along the direction in which it is largest, or up to 15 % more.
+double largest_sigma(const Matrix3& covariance);
+
 /// Removes the rounding errors that long products of rotations gather.
 Matrix3 orthonormalised(const Matrix3& rotation);
 

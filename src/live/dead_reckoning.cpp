@@ -22,11 +22,15 @@ Estimate DeadReckoning::add(const ImuSample& sample) {
     Estimate without_pose;
     without_pose.stamp = sample.stamp;
     without_pose.status = carried_.status == Status::kStarting ? Status::kStarting : Status::kLost;
+    without_pose.reason = carried_.has_pose() ? Reason::kNoRecentData : carried_.reason;
     return without_pose;
   }
   for (const ImuStep& step : imu_.steps(carried_.stamp, sample.stamp)) advance(carried_, step);
   carried_.stamp = std::max(carried_.stamp, sample.stamp);
-  if (carried_.stamp > frame_stamp_ + kDegradedAfter) carried_.status = Status::kDegraded;
+  if (carried_.stamp > frame_stamp_ + kDegradedAfter) {
+    carried_.status = Status::kDegraded;
+    carried_.reason = Reason::kNoRecentData;
+  }
   return carried_;
 }
 

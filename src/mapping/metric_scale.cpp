@@ -14,12 +14,8 @@
 namespace orcvio {
 namespace {
 
-/// What no number of objects averages away: the local mean size, and the detector's habits.
-constexpr double kSharedScaleSigma = 0.04;
 constexpr double kWeakestVoteSigma = 0.3;
-constexpr double kAgreementSigmas = 2.5;
-/// A group of cyclists agrees on a wrong scale, so it is better to wait than to overrule much.
-constexpr double kClearMajority = 0.8;
+constexpr double kMostVoteOutliers = 0.15;
 
 struct FollowedObject {
   int type = 0;
@@ -65,8 +61,16 @@ std::optional<double> rough_factor(const ObjectClass& type, std::span<const Sigh
   return median(factors);
 }
 
+/// Whether the camera is heading straight for it. A vehicle there is driving along ahead, or the two would collide.
+bool in_own_lane(const Instance& instance, std::span<const Sighting> sightings) {
+  const Vector2 last = sightings.back().world_from_camera.translation().head<2>();
+  const Vector2 ahead = (last - sightings[sightings.size() / 2].world_from_camera.translation().head<2>()).normalized();
+  const Vector2 offset = instance.world_from_object.translation().head<2>() - last;
+  return offset.dot(ahead) > 0 && (offset - offset.dot(ahead) * ahead).norm() < instance.size.y();
+}
+
 /// The scale at which one object looks most like its class, by Gauss-Newton from the scale of its sightings.
-std::optional<ScaleEvidence> scale_vote(const ObjectClass& type, std::vector<Sighting> sightings) {
+std::optional<ScaleVote> scale_vote(const ObjectClass& type, std::vector<Sighting> sightings) {
   const Vector3 centre = position_from_height(type, sightings);
   thin_out(sightings, centre, kMostSightings);
   Fit fit = search_object(ObjectProblem(type, sightings, centre));
@@ -85,39 +89,15 @@ std::optional<ScaleEvidence> scale_vote(const ObjectClass& type, std::vector<Sig
     fit.instance.size *= factor;
     vote = {vote.log_factor + std::log(factor), step.information};
   }
-  if (fit.outlier_share > 0.15) return std::nullopt;
-  return vote;
-}
-
-/// The weighted mean of the largest group of votes that agree, if that is a clear majority.
-std::optional<MetricScale> count_votes(std::span<const ScaleEvidence> votes, int least_votes) {
-  std::vector<ScaleEvidence> best;
-  const auto weight = [](std::span<const ScaleEvidence> group) {
-    double sum = 0;
-    for (const ScaleEvidence& vote : group) sum += vote.information;
-    return sum;
-  };
-  for (const ScaleEvidence& leader : votes) {
-    std::vector<ScaleEvidence> group;
-    std::ranges::copy_if(votes, std::back_inserter(group), [&](const ScaleEvidence& vote) {
-      return square(vote.log_factor - leader.log_factor) * vote.information < square(kAgreementSigmas);
-    });
-    if (weight(group) > weight(best)) best = std::move(group);
-  }
-  const double information = weight(best);
-  if (std::ssize(best) < least_votes || information < kClearMajority * weight(votes)) return std::nullopt;
-  double mean = 0;
-  for (const ScaleEvidence& vote : best) mean += vote.information * vote.log_factor / information;
-  double scatter = 0;
-  for (const ScaleEvidence& vote : best) scatter += vote.information * square(vote.log_factor - mean);
-  const double inflation = std::max(1.0, scatter / std::max<double>(1, std::ssize(best) - 1));
-  return MetricScale{std::exp(mean), std::sqrt(inflation / information + square(kSharedScaleSigma))};
+  if (fit.outlier_share > kMostVoteOutliers || (type.can_move && in_own_lane(fit.instance, sightings)))
+    return std::nullopt;
+  return ScaleVote{vote, sightings.front().stamp, sightings.back().stamp};
 }
 
 }  // namespace
 
-std::optional<MetricScale> scale_from_objects(const Lens& lens, std::span<const ObjectClass> classes,
-                                              std::span<const DetectedView> views) {
+std::vector<ScaleVote> scale_votes(const Lens& lens, std::span<const ObjectClass> classes,
+                                   std::span<const DetectedView> views) {
   std::vector<StampedPose> path;
   for (const DetectedView& view : views) path.push_back({view.stamp, view.world_from_camera});
   // Without a scale, boxes can be followed through the camera's turning only; that is enough for a first guess.
@@ -125,16 +105,17 @@ std::optional<MetricScale> scale_from_objects(const Lens& lens, std::span<const 
   for (const FollowedObject& object : follow_objects(lens, classes, views, 0)) {
     if (const auto factor = rough_factor(classes[object.type], object.sightings, path)) guesses.push_back(*factor);
   }
-  if (guesses.empty()) return std::nullopt;
+  if (guesses.empty()) return {};
   const double guess = median(guesses);
 
-  std::vector<ScaleEvidence> votes;
+  std::vector<ScaleVote> votes;
   for (FollowedObject& object : follow_objects(lens, classes, views, guess)) {
-    if (const auto vote = scale_vote(classes[object.type], std::move(object.sightings))) votes.push_back(*vote);
+    if (auto vote = scale_vote(classes[object.type], std::move(object.sightings))) {
+      vote->log_factor += std::log(guess);
+      votes.push_back(*vote);
+    }
   }
-  std::optional<MetricScale> scale = count_votes(votes, 2);
-  if (scale) scale->factor *= guess;
-  return scale;
+  return votes;
 }
 
 }  // namespace orcvio

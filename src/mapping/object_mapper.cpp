@@ -19,8 +19,8 @@
 namespace orcvio {
 namespace {
 
-/// How long a lost track keeps its sightings, in case it is found again.
-constexpr double kDormantSeconds = 5;
+/// How long a lost track keeps its sightings, in case it is found again or the poses that saw it are solved again.
+constexpr double kDormantSeconds = 8;
 /// How long a moving object's last box stands in for frames that the detector skips.
 constexpr double kMovingBoxSeconds = 0.25;
 constexpr int kAppearanceInterval = 4;
@@ -180,8 +180,16 @@ std::vector<PoseConstraint> ObjectMapper::take_constraints(std::span<const Stamp
   return constraints;
 }
 
-std::optional<MetricScale> ObjectMapper::estimate_scale(std::span<const DetectedView> views) const {
-  return scale_from_objects(parts_->lens, parts_->classes, views);
+void ObjectMapper::replace_poses(std::span<const StampedPose> poses) {
+  const PoseCorrections corrections = parts_->recent_poses.revise(poses);
+  if (!corrections.empty()) parts_->associator.correct_last_pose(corrections.at(parts_->stamp));
+  for (auto& [id, open] : parts_->tracks) {
+    if (open.track.last_seen() >= poses.front().stamp) open.track.replace_poses(poses);
+  }
+}
+
+std::vector<ScaleVote> ObjectMapper::vote_on_scale(std::span<const DetectedView> views) const {
+  return scale_votes(parts_->lens, parts_->classes, views);
 }
 
 void ObjectMapper::end_tracks() {

@@ -32,8 +32,11 @@ class ObjectMapper {
   /// No sighting, and no object's prior, is ever handed out twice.
   std::vector<PoseConstraint> take_constraints(std::span<const StampedPose> window);
 
-  /// The scale of views whose z axis is up but whose unit of length is unknown, from the sizes of the objects in them.
-  [[nodiscard]] std::optional<MetricScale> estimate_scale(std::span<const DetectedView> views) const;
+  /// Takes new poses for every frame of the last seconds, perhaps at another scale, and fits their objects again.
+  void replace_poses(std::span<const StampedPose> poses);
+
+  /// See metric_scale.h.
+  [[nodiscard]] std::vector<ScaleVote> vote_on_scale(std::span<const DetectedView> views) const;
 
   /// Ends every open track, at the end of a run or when the trajectory breaks.
   void end_tracks();

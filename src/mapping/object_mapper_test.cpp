@@ -181,27 +181,41 @@ TEST_F(Street, PosesThatSlipSidewaysDoNotPushCarsAlongTheRoad) {
   }
 }
 
-TEST_F(Street, SeveralCarsGiveTheScale) {
+TEST_F(Street, EachParkedCarVotesForTheScale) {
   park(4, 0.03);
-  const MetricScale scale = mapper->estimate_scale(unscaled_views()).value_or(MetricScale());
-  EXPECT_NEAR(scale.factor, 0.2, 0.01);
-  EXPECT_GT(scale.relative_sigma, 0.03);
-  EXPECT_LT(scale.relative_sigma, 0.1);
-}
-
-TEST_F(Street, OneCarGivesNoScaleSinceItMayBeDriving) {
-  park(1);
-  EXPECT_FALSE(mapper->estimate_scale(unscaled_views()));
-}
-
-TEST_F(Street, AnOncomingConvoyDoesNotOverruleAParkedCar) {
-  park(1);
-  for (const double y : {-3.0, -7.0, -11.0}) {
-    Instance& car = cars.emplace_back(mean_instance(type, {26, y, 0.75}, 180 * kDegree));
-    car.stamp = to_nanoseconds(1);
-    car.velocity.x() = -5;
+  const std::vector<ScaleVote> votes = mapper->vote_on_scale(unscaled_views());
+  ASSERT_GE(votes.size(), 3);
+  double information = 0;
+  for (const ScaleVote& vote : votes) {
+    EXPECT_NEAR(vote.log_factor, std::log(0.2), 2 / std::sqrt(vote.information));
+    information += vote.information;
   }
-  EXPECT_FALSE(mapper->estimate_scale(unscaled_views()));
+  EXPECT_LT(1 / std::sqrt(information), 0.08);
+}
+
+TEST_F(Street, ACarThatDrivesAlongAheadHasNoVote) {
+  Instance& car = cars.emplace_back(mean_instance(type, {22, 0.3, 0.75}, 0));
+  car.velocity.x() = 4;
+  EXPECT_THAT(mapper->vote_on_scale(unscaled_views()), ::testing::IsEmpty());
+  car.world_from_object.translation().y() = 4;
+  EXPECT_THAT(mapper->vote_on_scale(unscaled_views()), ::testing::SizeIs(1));
+}
+
+TEST_F(Street, CarsFollowAPathThatIsSolvedAgainAtAnotherScale) {
+  park(4);
+  const std::vector<StampedPose> path = straight_drive(40);
+  for (const StampedPose& camera : path) {
+    DetectedView view = view_from(camera);
+    view.world_from_camera.translation().x() *= 1.1;
+    mapper->observe(view, {});
+    mapper->revise(std::vector<StampedPose>{{view.stamp, view.world_from_camera}});
+  }
+  mapper->replace_poses(path);
+  const std::vector<Object> objects = mapper->open_objects();
+  ASSERT_EQ(objects.size(), cars.size());
+  for (const Object& object : objects) {
+    EXPECT_NEAR(object.world_from_object(0, 3), nearest_car(object).world_from_object(0, 3), 0.5);
+  }
 }
 
 TEST(ScaleGate, RefusesALoneDissenterButFollowsAMajority) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "geometry/lie.h"
 #include "mapping/motion.h"
 #include "mapping/sighting_selection.h"
 #include "objects/first_guess.h"
@@ -103,6 +104,20 @@ void ObjectTrack::correct_poses(const std::function<Pose(Timestamp)>& correction
     sighting.world_from_camera = shift * correction(sighting.stamp) * shift.inverse() * sighting.world_from_camera;
   }
   move_fits(correction(last_seen()));
+}
+
+void ObjectTrack::replace_poses(std::span<const StampedPose> poses) {
+  Pose change = Pose::Identity();
+  for (Sighting& sighting : sightings_) {
+    const auto found = std::ranges::lower_bound(poses, sighting.stamp, {}, &StampedPose::stamp);
+    if (found == poses.end() || found->stamp != sighting.stamp) continue;
+    const Pose camera = Eigen::Translation3d(sighting.shift) * found->pose;
+    change = camera * sighting.world_from_camera.inverse();
+    sighting.world_from_camera = camera;
+  }
+  change.linear() = orthonormalised(change.linear());
+  move_fits(change);
+  settle();
 }
 
 void ObjectTrack::shift_path(const std::function<Vector3(Timestamp)>& change) {

@@ -30,6 +30,9 @@ class ObjectTrack {
   /// Moves each sighting's camera by the correction, in the world, for its stamp.
   void correct_poses(const std::function<Pose(Timestamp)>& correction);
 
+  /// Gives each sighting the pose for its stamp, if there is one, and fits again.
+  void replace_poses(std::span<const StampedPose> poses);
+
   /// Adds to each sighting's shift the change for its stamp.
   void shift_path(const std::function<Vector3(Timestamp)>& change);
   /// Its problem as a still object, and the solution so far. Needs a confirmed track.

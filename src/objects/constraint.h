@@ -3,6 +3,7 @@
 #include <span>
 
 #include "geometry/pose_constraint.h"
+#include "geometry/scale_evidence.h"
 #include "objects/problem.h"
 
 namespace orcvio {
@@ -13,10 +14,6 @@ PoseConstraint make_constraint(const ObjectProblem& problem, const Instance& ins
                                std::span<const StampedPose> window);
 
 /// What a constraint says about the logarithm of the factor by which the window's lengths should grow.
-struct ScaleEvidence {
-  double log_factor = 0;
-  double information = 0;
-};
 ScaleEvidence scale_evidence(const PoseConstraint& constraint, std::span<const StampedPose> window);
 
 /// Where a stamp lies among poses in order of time: `share` of the way from `before` to `after`, clamped to the ends.

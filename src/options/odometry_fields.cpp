@@ -15,7 +15,7 @@ std::vector<OptionField> odometry_fields(Options& options) {
       {"filter.keyframe_parallax", &filter.keyframe_parallax,
        "Pixels that corners move, apart from turning, between keyframes. With 0, every frame is one.", 0, 100},
       {"filter.zero_velocity", &filter.zero_velocity, "Recognise rest, and hold still."},
-      {"filter.adapt_noise", &filter.adapt_noise, "Raise the IMU's noise while the images contradict it."},
+      {"filter.adapt_noise", &filter.adapt_noise, "Learn the noise of the IMU and of the corners while running."},
       {"filter.estimate_time_offset", &filter.estimate_time_offset, "Refine the offset between the two clocks."},
       {"filter.estimate_extrinsics", &filter.estimate_extrinsics, "Refine the camera's pose on the IMU."},
       {"filter.estimate_intrinsics", &filter.estimate_intrinsics, "Refine the focal length, centre and distortion."},

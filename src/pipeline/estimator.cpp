@@ -11,11 +11,6 @@
 
 namespace orcvio {
 
-std::string_view to_string(Status status) {
-  constexpr std::array<std::string_view, 4> kNames = {"starting", "tracking", "degraded", "lost"};
-  return kNames.at(static_cast<std::size_t>(status));
-}
-
 class Estimator::Pipeline {
  public:
   Pipeline(const Calibration& calibration, const Options& options)
@@ -47,6 +42,7 @@ class Estimator::Pipeline {
     Estimate estimate;
     estimate.stamp = frame.stamp + to_nanoseconds(odometry.calibration().time_offset);
     estimate.status = trajectory.poses().empty() ? Status::kStarting : Status::kLost;
+    estimate.reason = Reason::kNoRecentData;
     return estimate;
   }
 
@@ -56,6 +52,7 @@ class Estimator::Pipeline {
     {
       const auto timer = log.time("objects");
       const std::vector<StampedPose> window = filter.window();
+      if (!odometry.solved_again().empty()) objects.mapper().replace_poses(odometry.solved_again());
       if (odometry.made_keyframe()) objects.mapper().revise(trajectory.revise(window));
       objects.advance(false);
       if (update_from_objects && filter.window_full()) constraints = objects.mapper().take_constraints(window);
@@ -63,6 +60,17 @@ class Estimator::Pipeline {
     odometry.add_constraints(constraints);
     if (!constraints.empty()) objects.mapper().revise(trajectory.revise(filter.window()));
   }
+
+  /// Asks the objects about the scale, if the odometry wants to know. It gets their votes with the next frame.
+  void collect_scale_votes() {
+    std::vector<StampedPose> path = odometry.path_to_judge();
+    if (path.empty()) return;
+    const auto timer = log.time("objects");
+    const bool heeded = update_from_objects || odometry.filter() == nullptr;
+    scale_votes = heeded ? objects.vote_on_scale(std::move(path)) : ScaleVotes();
+  }
+
+  [[nodiscard]] Estimate published(const Estimate& best) const { return odometry.published(places.in_map(best)); }
 
   void advance_objects() {
     const auto timer = log.time("objects");
@@ -81,6 +89,7 @@ class Estimator::Pipeline {
   bool uses_odometry = false;
   std::optional<Timestamp> last_stamp;
   Estimate last_estimate;
+  ScaleVotes scale_votes;
   LogBook log;
   TrajectoryStore trajectory;
   Odometry odometry;
@@ -120,8 +129,7 @@ Estimate Estimator::add_frame(const Frame& frame, const std::vector<Detection>& 
   if (pipeline.odometry.imu_lag(frame.stamp) > kLongestImuLag) return pipeline.pass_over(frame);
   if (!pipeline.admit(frame, detections)) return pipeline.last_estimate;
   const bool was_running = pipeline.odometry.filter() != nullptr;
-  pipeline.odometry.add_frame(frame, pipeline.objects.mapper().moving_boxes(),
-                              [&](auto cameras) { return pipeline.objects.measure_length(cameras); });
+  pipeline.odometry.add_frame(frame, pipeline.objects.mapper().moving_boxes(), pipeline.scale_votes);
   if (const Filter* filter = pipeline.odometry.filter()) {
     pipeline.exchange_with_map(*filter);
     pipeline.places.note_window(*filter);
@@ -130,7 +138,8 @@ Estimate Estimator::add_frame(const Frame& frame, const std::vector<Detection>& 
     pipeline.end_tracks();
     pipeline.places.note_break();
   }
-  return pipeline.last_estimate = pipeline.places.in_map(pipeline.odometry.estimate());
+  pipeline.collect_scale_votes();
+  return pipeline.last_estimate = pipeline.published(pipeline.odometry.estimate());
 }
 
 Estimate Estimator::add_posed_frame(const Frame& frame, const Pose& world_from_imu,
@@ -159,8 +168,7 @@ void Estimator::add_detections(Timestamp frame_stamp, const std::vector<Detectio
 }
 
 Estimate Estimator::predict() const {
-  return pipeline_->uses_odometry ? pipeline_->places.in_map(pipeline_->odometry.prediction())
-                                  : pipeline_->last_estimate;
+  return pipeline_->uses_odometry ? pipeline_->published(pipeline_->odometry.prediction()) : pipeline_->last_estimate;
 }
 
 void Estimator::finish() {

@@ -5,6 +5,23 @@
 namespace orcvio {
 namespace {
 
+// The promise of `tracking`.
+constexpr double kPromisedSeconds = 1;
+constexpr double kPromisedMetres = 0.1;
+constexpr double kPromisedShare = 0.15;
+/// The error is taken to stay within this many of its sigmas.
+constexpr double kErrorSigmas = 2.5;
+
+constexpr double kCountMemory = 0.5;
+constexpr int kFewCorners = 15;
+constexpr double kLongestContradiction = 1;
+constexpr double kLongestUnconfirmed = 1;
+constexpr double kLongestBlind = 5;
+
+double promised_speed_error(const Estimate& estimate) {
+  return kPromisedMetres / kPromisedSeconds + kPromisedShare * estimate.velocity.norm();
+}
+
 bool plausible(const Estimate& estimate) {
   constexpr double kMostGyroscopeBias = 0.5;
   constexpr double kMostAccelerometerBias = 2;
@@ -17,25 +34,55 @@ bool plausible(const Estimate& estimate) {
 
 }  // namespace
 
-Status Health::assess(const FrameReport& report, int corners, const Estimate& estimate) {
-  constexpr double kMemory = 0.5;
-  constexpr int kFewCorners = 15;
-  constexpr double kLongestContradiction = 1;
-  constexpr double kLongestBlind = 5;
+Verdict Health::assess(const HealthSigns& signs, const Estimate& estimate) {
+  const FrameReport& report = signs.report;
   const double elapsed = to_seconds(estimate.stamp - last_frame_);
   last_frame_ = estimate.stamp;
-  const double fade = std::exp(-elapsed / kMemory);
-  accepted_ = fade * accepted_ + report.accepted + (report.at_rest ? corners : 0);
+  const double fade = std::exp(-elapsed / kCountMemory);
+  accepted_ = fade * accepted_ + report.accepted + (report.at_rest ? signs.corners : 0);
   rejected_ = fade * rejected_ + report.rejected;
 
-  const bool contradicted = report.strained || rejected_ > std::max<double>(accepted_, kFewCorners);
-  contradicted_seconds_ = contradicted ? contradicted_seconds_ + std::min(elapsed, kMemory) : 0;
+  const bool contradicted = rejected_ > std::max<double>(accepted_, kFewCorners);
+  contradicted_seconds_ = contradicted ? contradicted_seconds_ + std::min(elapsed, kCountMemory) : 0;
   if (!contradicted && accepted_ >= kFewCorners) last_confirmed_ = estimate.stamp;
   const double blind = to_seconds(estimate.stamp - last_confirmed_);
-  if (!plausible(estimate) || contradicted_seconds_ > kLongestContradiction || blind > kLongestBlind) {
-    return Status::kLost;
+  const bool precise = keeps_promise(signs, estimate, elapsed);
+
+  if (!plausible(estimate) || contradicted_seconds_ > kLongestContradiction) {
+    return {Status::kLost, Reason::kSensorsDisagree};
   }
-  return contradicted || corners < kFewCorners || blind > 2 * kMemory ? Status::kDegraded : Status::kTracking;
+  if (blind > kLongestBlind) return {Status::kLost, Reason::kFewCorners};
+  if (contradicted) return {Status::kDegraded, Reason::kSensorsDisagree};
+  if (signs.corners < kFewCorners || blind > kLongestUnconfirmed) return {Status::kDegraded, Reason::kFewCorners};
+  if (signs.objection != Reason::kNone) return {Status::kDegraded, signs.objection};
+  if (precise) return sensors_have_parted(estimate) ? Verdict{Status::kDegraded, Reason::kSensorsDisagree} : Verdict();
+  return {Status::kDegraded,
+          kErrorSigmas * estimate.scale_sigma > kPromisedShare ? Reason::kScaleUnknown : Reason::kMotionUncertain};
+}
+
+/// Whether the images have pulled the velocity far from the IMU's within the last second. Either may be the wrong one.
+bool Health::sensors_have_parted(const Estimate& estimate) const {
+  constexpr double kShareOfPromise = 0.85;
+  Vector3 pull = Vector3::Zero();
+  for (const Step& step : last_second_) pull += step.velocity_correction;
+  return pull.norm() > kShareOfPromise * promised_speed_error(estimate);
+}
+
+/// Both for the second that has passed, and for one that went on as the present instant does.
+bool Health::keeps_promise(const HealthSigns& signs, const Estimate& estimate, double elapsed) {
+  const double speed_error = kErrorSigmas * signs.velocity_sigma;
+  last_second_.push_back(
+      {estimate.stamp, elapsed, elapsed * estimate.velocity, speed_error, signs.report.velocity_correction});
+  while (to_seconds(estimate.stamp - last_second_.front().stamp) >= kPromisedSeconds) last_second_.pop_front();
+  Vector3 travel = Vector3::Zero();
+  double error = 0;
+  for (Step& step : last_second_) {
+    // A new solution shows how wrong the earlier steps were, which may be less than was feared, or more.
+    if (signs.correction > 0) step.speed_error = std::hypot(signs.correction, speed_error);
+    travel += step.travel;
+    error += step.seconds * step.speed_error;
+  }
+  return error < kPromisedMetres + kPromisedShare * travel.norm() && speed_error < promised_speed_error(estimate);
 }
 
 }  // namespace orcvio

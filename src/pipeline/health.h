@@ -1,25 +1,54 @@
 #pragma once
 
+#include <deque>
+
 #include "filter/filter.h"
 
 namespace orcvio {
 
-/// Judges a running filter by whether the images still agree with it.
+/// What the monitor is told of one frame, besides the filter's estimate.
+struct HealthSigns {
+  FrameReport report;
+  int corners = 0;
+  double velocity_sigma = 0;         ///< In the IMU's own axes, the doubt about the scale included.
+  double correction = 0;             ///< The change of velocity, in m/s, that a new solution has just made.
+  Reason objection = Reason::kNone;  ///< From outside the filter.
+};
+
+struct Verdict {
+  Status status = Status::kTracking;
+  Reason reason = Reason::kNone;
+};
+
+/// Decides a running filter's status. `tracking` promises that the motion over the last second is right to 0.1 m plus
+/// 15 %, so it needs a covariance that says so, and evidence that the covariance can be believed.
 class Health {
  public:
   explicit Health(Timestamp start) : last_frame_(start), last_confirmed_(start) {}
 
-  Status assess(const FrameReport& report, int corners, const Estimate& estimate);
+  Verdict assess(const HealthSigns& signs, const Estimate& estimate);
   /// Whether the images speak against the estimate, rather than only failing to confirm it.
   [[nodiscard]] bool contradicted() const { return contradicted_seconds_ > 0; }
 
  private:
+  struct Step {
+    Timestamp stamp = 0;
+    double seconds = 0;
+    Vector3 travel = Vector3::Zero();
+    double speed_error = 0;  ///< A bound on it.
+    Vector3 velocity_correction = Vector3::Zero();
+  };
+
+  [[nodiscard]] bool keeps_promise(const HealthSigns& signs, const Estimate& estimate, double elapsed);
+  [[nodiscard]] bool sensors_have_parted(const Estimate& estimate) const;
+
   Timestamp last_frame_;
   Timestamp last_confirmed_;
   // Counts that fade over about half a second.
   double accepted_ = 0;
   double rejected_ = 0;
   double contradicted_seconds_ = 0;
+  std::deque<Step> last_second_;
 };
 
 }  // namespace orcvio

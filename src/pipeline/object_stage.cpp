@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "startup/starter.h"
+#include "startup/long_window.h"
 #include "support/time.h"
 
 namespace orcvio {
@@ -18,6 +18,9 @@ ObjectStage::ObjectStage(const Lens& lens, const ObjectOptions& options, const T
 void ObjectStage::add_frame(const Frame& frame, const std::vector<Detection>& detections) {
   waiting_.push_back({frame.stamp, frame.image, detections});
   while (to_seconds(frame.stamp - waiting_.front().stamp) > Starter::kLongestSpan) waiting_.pop_front();
+  while (!handed_on_.empty() && to_seconds(frame.stamp - handed_on_.front().stamp) > LongWindow::kSeconds) {
+    handed_on_.pop_front();
+  }
   for (Waiting& old : waiting_) {
     if (old.detections.empty() && to_seconds(frame.stamp - old.stamp) > kLatestDetections) old.image = {};
   }
@@ -41,22 +44,25 @@ void ObjectStage::advance(bool everything) {
   for (; !waiting_.empty() && waiting_.front().stamp <= ready; waiting_.pop_front()) {
     Waiting& frame = waiting_.front();
     if (const Pose* pose = trajectory_.find(frame.stamp)) {
+      if (!frame.detections.empty()) handed_on_.push_back({frame.stamp, *pose, frame.detections});
       mapper_.observe({frame.stamp, *pose, std::move(frame.detections)}, frame.image);
     }
   }
 }
 
-std::optional<KnownLength> ObjectStage::measure_length(std::span<const StampedPose> cameras) const {
+ScaleVotes ObjectStage::vote_on_scale(std::vector<StampedPose> path) const {
   std::vector<DetectedView> views;
-  for (const StampedPose& camera : cameras) {
-    const auto frame = std::ranges::find(waiting_, camera.stamp, &Waiting::stamp);
-    if (frame != waiting_.end() && !frame->detections.empty())
-      views.push_back({camera.stamp, camera.pose, frame->detections});
-  }
-  const std::optional<MetricScale> scale = views.empty() ? std::nullopt : mapper_.estimate_scale(views);
-  if (!scale) return std::nullopt;
-  const double metres = scale->factor * (cameras.back().pose.translation() - cameras.front().pose.translation()).norm();
-  return KnownLength{metres, scale->relative_sigma * metres};
+  const auto add_views = [&](const auto& frames) {
+    for (const auto& frame : frames) {
+      const auto camera = std::ranges::lower_bound(path, frame.stamp, {}, &StampedPose::stamp);
+      if (frame.detections.empty() || camera == path.end() || camera->stamp != frame.stamp) continue;
+      views.push_back({frame.stamp, camera->pose, frame.detections});
+    }
+  };
+  add_views(handed_on_);
+  add_views(waiting_);
+  if (views.empty()) return {};
+  return {std::move(path), mapper_.vote_on_scale(views)};
 }
 
 const std::vector<Detection>& ObjectStage::detections() const {

@@ -4,7 +4,6 @@
 
 #include "mapping/object_mapper.h"
 #include "pipeline/trajectory_store.h"
-#include "startup/start_bundle.h"
 
 namespace orcvio {
 
@@ -20,8 +19,8 @@ class ObjectStage {
   /// Hands on what is ready. A frame without detections waits a little for late ones, unless `everything`.
   void advance(bool everything);
 
-  /// For a start: how far the first of these cameras is from the last, going by the objects in the waiting frames.
-  [[nodiscard]] std::optional<KnownLength> measure_length(std::span<const StampedPose> cameras) const;
+  /// What the objects detected in the last seconds say of the scale of the camera's path.
+  [[nodiscard]] ScaleVotes vote_on_scale(std::vector<StampedPose> path) const;
 
   /// Those of the newest frame.
   [[nodiscard]] const std::vector<Detection>& detections() const;
@@ -38,6 +37,7 @@ class ObjectStage {
   ObjectMapper mapper_;
   const TrajectoryStore& trajectory_;
   std::deque<Waiting> waiting_;
+  std::deque<DetectedView> handed_on_;  ///< Those with detections, for as long as votes may be asked of them.
 };
 
 }  // namespace orcvio

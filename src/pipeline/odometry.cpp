@@ -8,19 +8,6 @@ namespace {
 
 constexpr double kHeldImuSeconds = 0.15;
 
-/// Turns and shifts a start so that it begins at a given position and heading.
-void continue_from(const Pose& pose, Start& start) {
-  const Pose first = start.keyframes.front().imu.world_from_imu;
-  const Matrix3 difference = pose.linear() * first.linear().transpose();
-  const double heading = std::atan2(difference(1, 0) - difference(0, 1), difference(0, 0) + difference(1, 1));
-  const Matrix3 turn = exp_so3(heading * Vector3::UnitZ());
-  const Pose change = make_pose(turn, pose.translation() - turn * first.translation());
-  for (Start::Keyframe& keyframe : start.keyframes) {
-    keyframe.imu.world_from_imu = change * keyframe.imu.world_from_imu;
-    keyframe.imu.velocity = turn * keyframe.imu.velocity;
-  }
-}
-
 }  // namespace
 
 Odometry::Odometry(const Calibration& calibration, const Options& options, LogBook& log, TrajectoryStore& trajectory)
@@ -48,18 +35,19 @@ void Odometry::add_imu(const ImuSample& sample) {
   }
 }
 
-void Odometry::add_frame(const Frame& frame, std::span<const Box> moving, const LengthSource& length_source) {
+void Odometry::add_frame(const Frame& frame, std::span<const Box> moving, const ScaleVotes& objects) {
   if (last_stamp_ && frame_gaps_.is_gap(to_seconds(frame.stamp - *last_stamp_)))
     log_.note(Trouble::kFrameGap, frame.stamp);
   CornerFrame corners = find_corners(frame, moving);
   last_stamp_ = frame.stamp;
   made_keyframe_ = false;
-  if (filter_) {
-    update(corners, *filter_);
+  solved_again_.clear();
+  if (running_) {
+    update(corners, objects);
   } else {
-    try_to_start(std::move(corners), length_source);
+    try_to_start(std::move(corners), objects);
   }
-  imu_.forget_before(estimate_.stamp - to_nanoseconds(Starter::kLongestSpan + 0.5));
+  imu_.forget_before(estimate_.stamp - to_nanoseconds(LongWindow::kSeconds + 0.5));
 }
 
 CornerFrame Odometry::find_corners(const Frame& frame, std::span<const Box> moving) {
@@ -83,72 +71,151 @@ CornerFrame Odometry::find_corners(const Frame& frame, std::span<const Box> movi
   return make_corner_frame(calibration().lens, frame.stamp, features_);
 }
 
-void Odometry::try_to_start(CornerFrame corners, const LengthSource& length_source) {
+void Odometry::try_to_start(CornerFrame corners, const ScaleVotes& objects) {
   const auto timer = log_.time("start-up");
   estimate_.stamp = corners.stamp + to_nanoseconds(calibration_.time_offset);
-  waiting_stamps_.push_back(corners.stamp);
-  while (to_seconds(corners.stamp - waiting_stamps_.front()) > Starter::kLongestSpan) waiting_stamps_.pop_front();
   if (known_state_ && !imu_.empty()) {
     begin(known_start(*known_state_, std::move(corners), calibration_, imu_));
     known_state_.reset();
-  } else if (std::optional<Start> start = starter_.add_frame(std::move(corners), imu_, length_source)) {
-    if (last_trusted_) continue_from(*last_trusted_, *start);
+  } else if (const std::optional<VerifiedStart> start = starter_.add_frame(std::move(corners), imu_, objects)) {
     begin(*start);
   }
 }
 
-void Odometry::begin(const Start& start) {
-  for (const Timestamp stamp : waiting_stamps_) {
-    if (stamp < start.keyframes.front().frame.stamp) continue;
-    trajectory_.add({stamp, camera_pose_in(start, stamp, calibration_.imu_from_camera, imu_)});
-  }
-  waiting_stamps_.clear();
-  publish(filter_.emplace(calibration_, options_.filter, start, imu_), Status::kTracking);
-  health_ = Health(estimate_.stamp);
+void Odometry::begin(const VerifiedStart& start) {
+  Filter filter(calibration_, options_.filter, start.start, imu_);
+  const Health health(filter.state().imu.stamp);
+  running_.emplace(Running{std::move(filter), ScaleReview(start), health});
+  for (const StampedPose& camera : camera_poses(start)) trajectory_.add(camera);
+  HealthSigns signs;
+  signs.corners = static_cast<int>(start.frames.back().frame.corners.size());
+  publish(assess(signs));
   made_keyframe_ = true;
   log_.count("starts");
 }
 
-void Odometry::update(const CornerFrame& corners, Filter& filter) {
+void Odometry::update(const CornerFrame& corners, const ScaleVotes& objects) {
+  HealthSigns signs{update_filter(corners), static_cast<int>(corners.corners.size())};
+  signs.correction = review_scale(corners, signs.report, objects);
+  signs.objection = imu_lag(corners.stamp) > kHeldImuSeconds ? Reason::kNoRecentData : running_->review.objection();
+  const Verdict verdict = assess(signs);
+  if (verdict.status == Status::kLost) return give_up(corners.stamp, verdict.reason);
+
+  const State& state = running_->filter.state();
+  trajectory_.add_after({state.clones.back().stamp, state.clones.back().world_from_camera},
+                        {corners.stamp, state.imu.world_from_imu * state.calibration.imu_from_camera});
+  made_keyframe_ = signs.report.keyframe;
+  continuity_.advance(to_seconds(state.imu.stamp - estimate_.stamp), state.imu.velocity.norm(), estimate_.scale_sigma);
+  publish(verdict);
+}
+
+FrameReport Odometry::update_filter(const CornerFrame& corners) {
   const auto timer = log_.time("filter");
-  const FrameReport report = filter.add_frame(corners, imu_);
+  Filter& filter = running_->filter;
+  const Vector3 corrected_before = filter.past_correction();
+  FrameReport report = filter.add_frame(corners, imu_);
+  continuity_.absorb(filter.past_correction() - corrected_before);
   tracker_.drop(report.outliers);
   log_.count("keyframes", report.keyframe ? 1 : 0);
   log_.count("frames_at_rest", report.at_rest ? 1 : 0);
-  log_.count("jolts", report.jolted ? 1 : 0);
+  log_.count("jolts", report.jolted() ? 1 : 0);
   log_.count("corners_used", report.accepted);
   log_.count("corners_gated", report.rejected);
-  const Estimate estimate = filter.estimate();
-  const Status status = health_.assess(report, static_cast<int>(corners.corners.size()), estimate);
-  if (status != Status::kLost) {
-    const Clone& keyframe = filter.state().clones.back();
-    trajectory_.add_after({keyframe.stamp, keyframe.world_from_camera},
-                          {corners.stamp, estimate.world_from_imu * calibration().imu_from_camera});
-    made_keyframe_ = report.keyframe;
-    return publish(filter, imu_lag(corners.stamp) > kHeldImuSeconds ? Status::kDegraded : status);
-  }
+  return report;
+}
+
+double Odometry::review_scale(const CornerFrame& corners, const FrameReport& report, const ScaleVotes& objects) {
+  const auto timer = log_.time("scale review");
+  Filter& filter = running_->filter;
+  const std::optional<VerifiedStart> start =
+      running_->review.add_frame(corners, filter, report, imu_, objects, trajectory_);
+  if (!start) return 0;
+  const InertialState before = filter.state().imu;
+  filter = Filter(filter.state().calibration, options_.filter, start->start, imu_);
+  const InertialState after = state_at(filter.state().imu, before.stamp, imu_);
+  const Matrix3 turn = after.world_from_imu.linear() * before.world_from_imu.linear().transpose();
+  continuity_.absorb((after.world_from_imu.translation() - before.world_from_imu.translation()), log_so3(turn));
+  solved_again_ = camera_poses(*start);
+  trajectory_.revise(solved_again_);
+  log_.count("reseeds");
+  return (after.velocity - turn * before.velocity).norm();
+}
+
+Verdict Odometry::assess(HealthSigns signs) {
+  signs.velocity_sigma = velocity_sigma();
+  return running_->health.assess(signs, best_estimate());
+}
+
+void Odometry::give_up(Timestamp frame_stamp, Reason reason) {
+  log_.note(Trouble::kDiverged, running_->filter.state().imu.stamp);
   // What a diverged filter learnt of the calibration is not to be trusted either.
-  log_.note(Trouble::kDiverged, estimate.stamp);
-  filter_.reset();
-  starter_ = Starter(calibration_, options_.filter);
+  running_.reset();
+  solved_again_.clear();
+  starter_ = Starter(calibration_, options_.filter, last_known_);
   estimate_ = Estimate();
-  estimate_.stamp = corners.stamp + to_nanoseconds(calibration_.time_offset);
+  estimate_.stamp = frame_stamp + to_nanoseconds(calibration_.time_offset);
   estimate_.status = Status::kLost;
+  estimate_.reason = reason;
 }
 
 void Odometry::add_constraints(std::span<const PoseConstraint> constraints) {
-  if (!filter_ || constraints.empty()) return;
+  if (!running_ || constraints.empty()) return;
   const auto timer = log_.time("filter");
-  const int accepted = filter_->add_constraints(constraints);
+  Filter& filter = running_->filter;
+  const Vector3 corrected_before = filter.past_correction();
+  const int accepted = filter.add_constraints(constraints);
+  continuity_.absorb(filter.past_correction() - corrected_before);
   log_.count("objects_used", accepted);
   log_.count("objects_gated", static_cast<int>(constraints.size()) - accepted);
-  publish(*filter_, estimate_.status);
+  publish({estimate_.status, estimate_.reason});
 }
 
-void Odometry::publish(const Filter& filter, Status status) {
-  estimate_ = filter.estimate();
-  estimate_.status = status;
-  if (!health_.contradicted()) last_trusted_ = estimate_.world_from_imu;
+void Odometry::publish(const Verdict& verdict) {
+  estimate_ = best_estimate();
+  estimate_.status = verdict.status;
+  estimate_.reason = verdict.reason;
+  if (!running_->health.contradicted()) remember_for_a_new_start();
+}
+
+void Odometry::remember_for_a_new_start() {
+  // A speed that is more doubtful than this may belong to a filter that is already running away.
+  constexpr double kUsefulSpeedSigma = 0.1;
+  constexpr double kUsefulSpeedShare = 0.1;
+  if (!last_known_) last_known_.emplace();
+  last_known_->state = estimate_;
+  const double speed = estimate_.velocity.norm();
+  if (velocity_sigma() < kUsefulSpeedSigma + kUsefulSpeedShare * speed) {
+    last_known_->scale = {estimate_.stamp, speed, velocity_sigma(), running_->filter.typical_inverse_depth()};
+  }
+}
+
+Estimate Odometry::best_estimate() const {
+  Estimate estimate = running_->filter.estimate();
+  // A filter that cruises grows surer of its scale than it has reason to be.
+  const double reviewed = running_->review.scale_sigma();
+  if (reviewed > estimate.scale_sigma) {
+    estimate.velocity_covariance +=
+        (square(reviewed) - square(estimate.scale_sigma)) * estimate.velocity * estimate.velocity.transpose();
+    estimate.scale_sigma = reviewed;
+  }
+  return estimate;
+}
+
+double Odometry::velocity_sigma() const { return running_->review.velocity_sigma(running_->filter); }
+
+std::vector<StampedPose> Odometry::camera_poses(const VerifiedStart& start) const {
+  std::vector<StampedPose> cameras;
+  cameras.reserve(start.frames.size());
+  for (const auto& [frame, state] : start.frames) {
+    cameras.push_back({frame.stamp, state.world_from_imu * calibration().imu_from_camera});
+  }
+  return cameras;
+}
+
+std::vector<StampedPose> Odometry::path_to_judge() const {
+  if (!running_) return starter_.unscaled_path();
+  return running_->review.wants_votes() ? running_->review.path(calibration().imu_from_camera)
+                                        : std::vector<StampedPose>();
 }
 
 double Odometry::imu_lag(Timestamp frame_stamp) const {

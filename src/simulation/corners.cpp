@@ -11,6 +11,11 @@ constexpr double kCornerMargin = 4;    // Pixels from the border.
 constexpr double kCornerSpacing = 12;  // Pixels between a new corner and the others.
 constexpr double kCornerRange = 70;
 constexpr double kMeanTrackSeconds = 4;
+// The variance of a step of drift in px^2, for each pixel of parallax and of flow, as measured against true poses on
+// EuRoC and KITTI. It is log-normal from one track to the next.
+constexpr double kDriftPerParallax = 0.006;
+constexpr double kDriftPerFlow = 0.0015;
+constexpr double kLogDriftSpread = 1;
 
 }  // namespace
 
@@ -19,7 +24,18 @@ SimulatedTracker::SimulatedTracker(const World& world, const Lens& lens, const S
       lens_(lens),
       wanted_(settings.features),
       pixel_noise_(settings.noise ? settings.pixel_noise : 0),
-      random_(settings.seed, Stream::kCorners) {}
+      track_drift_(settings.noise ? settings.track_drift : 0),
+      random_(settings.seed, Stream::kCorners),
+      drift_random_(settings.seed, Stream::kDrift) {}
+
+void SimulatedTracker::follow(Corner& corner, const Vector2& pixel, const Vector3& world_ray) {
+  const double parallax = lens_.focal_length.x() * (world_ray - corner.world_ray).norm();
+  const double flow = (pixel - corner.feature.pixel).norm();
+  corner.drift +=
+      std::sqrt(corner.slipperiness * (kDriftPerParallax * parallax + kDriftPerFlow * flow)) * drift_random_.normal2();
+  corner.feature.pixel = pixel;
+  corner.world_ray = world_ray;
+}
 
 std::vector<Feature> SimulatedTracker::track(double seconds, const Pose& world_from_camera, const Sight& sight) {
   const Pose camera_from_world = world_from_camera.inverse();
@@ -29,7 +45,7 @@ std::vector<Feature> SimulatedTracker::track(double seconds, const Pose& world_f
     const std::optional<Vector2> pixel = project(lens_, camera_from_world * point);
     if (seconds > corner.lost_at || !pixel || !in_image(lens_, *pixel, kCornerMargin) || !sight.sees(point, 0.01))
       continue;
-    corner.feature.pixel = *pixel;
+    follow(corner, *pixel, (point - world_from_camera.translation()).normalized());
     kept.push_back(corner);
   }
   corners_ = std::move(kept);
@@ -38,7 +54,7 @@ std::vector<Feature> SimulatedTracker::track(double seconds, const Pose& world_f
   std::vector<Feature> features;
   features.reserve(corners_.size());
   for (const Corner& corner : corners_) {
-    features.push_back({corner.feature.id, corner.feature.pixel + pixel_noise_ * random_.normal2()});
+    features.push_back({corner.feature.id, corner.feature.pixel + corner.drift + pixel_noise_ * random_.normal2()});
   }
   return features;
 }
@@ -57,8 +73,12 @@ void SimulatedTracker::replenish(double seconds, const Pose& world_from_camera, 
     if (hit.body == nullptr) continue;
     const Vector3 point = world_from_camera.translation() + hit.distance * direction;
     const double lifetime = -kMeanTrackSeconds * std::log(1 - random_.uniform());
-    corners_.push_back(
-        {{next_id_++, pixel}, hit.body->index, hit.body->world_from_model.inverse() * point, seconds + lifetime});
+    corners_.push_back({{next_id_++, pixel},
+                        hit.body->index,
+                        hit.body->world_from_model.inverse() * point,
+                        seconds + lifetime,
+                        direction,
+                        track_drift_ * std::exp(kLogDriftSpread * drift_random_.normal())});
   }
 }
 

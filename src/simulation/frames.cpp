@@ -11,7 +11,7 @@ void render_frames(const Sequence& sequence, int threads, const std::function<vo
   constexpr int kShadowSide = 2560;
   constexpr double kDrawRange = 160;
   const World& world = *sequence.world;
-  const LensRenderer renderer(sequence.calibration.lens);
+  const LensRenderer renderer(sequence.true_lens);
   const auto position = [&](int frame) -> Vector3 { return sequence.frames[frame].truth.world_from_imu.translation(); };
   const int count = static_cast<int>(sequence.frames.size());
 

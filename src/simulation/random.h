@@ -19,7 +19,19 @@ constexpr std::uint64_t scramble(std::uint64_t bits) {
 }
 
 /// Each use of a seed draws from its own stream, so that changing one leaves the others as they were.
-enum class Stream : std::uint8_t { kLayout, kModel, kReplacement, kTraffic, kImu, kCorners, kDetections, kCrop };
+enum class Stream : std::uint8_t {
+  kLayout,
+  kModel,
+  kReplacement,
+  kTraffic,
+  kImu,
+  kCorners,
+  kDetections,
+  kCrop,
+  kLens,
+  kVibration,
+  kDrift
+};
 
 /// Seeded numbers that, unlike those of <random>'s distributions, do not depend on the standard library.
 class Random {

@@ -10,10 +10,10 @@
 namespace orcvio::simulation {
 
 struct Settings {
-  std::string scene = "street";  ///< Or "lab".
-  std::filesystem::path path;    ///< TUM or KITTI poses to follow, with the scene built around them.
-  std::uint64_t seed = 1;        ///< Of the noise and the replaced cars, and of the world unless it has its own.
-  std::optional<std::uint64_t> world_seed;
+  std::string scene = "street";     ///< Or "lab".
+  std::filesystem::path path = {};  ///< TUM or KITTI poses to follow, with the scene built around them.
+  std::uint64_t seed = 1;           ///< Of the noise and the replaced cars, and of the world unless it has its own.
+  std::optional<std::uint64_t> world_seed = {};
 
   int laps = 1;
   double duration = 0;  ///< Seconds before the end or the final stop; 0 means all the laps.
@@ -24,11 +24,15 @@ struct Settings {
   std::string lens = "pinhole";  ///< One of `lens_names()`.
   double frame_rate = 0;         ///< Hz; 0 means the scene's own.
   double time_offset = 0;        ///< Seconds, left out of the calibration: t_imu = t_camera + time_offset.
-  ImuNoise imu_noise;
+  ImuNoise imu_noise = {};
   bool noise = true;   ///< Off: every measurement is exact, with no bias, miss or false alarm.
   int features = 150;  ///< Tracked corners per frame; 0 for none.
   double pixel_noise = 0.5;
   bool keypoints = true;
+  // What real sensors have and their calibrations leave out. Each is a factor on a typical amount.
+  double track_drift = 1;
+  double lens_error = 1;
+  double vibration = 1;
 
   bool identical_cars = false;  ///< One model, evenly spaced.
   double replaced_cars = 0;     ///< The share of parked cars that `seed` swaps for others.

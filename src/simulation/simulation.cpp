@@ -30,6 +30,9 @@ void validate_settings(const Settings& settings) {
   require_between("the time offset", settings.time_offset, -1, 1);
   require_between("the number of features", settings.features, 0, 1000);
   require_between("the pixel noise", settings.pixel_noise, 0, 10);
+  require_between("the track drift", settings.track_drift, 0, 100);
+  require_between("the lens error", settings.lens_error, 0, 20);
+  require_between("the vibration", settings.vibration, 0, 100);
   require_between("the share of replaced cars", settings.replaced_cars, 0, 1);
   require_between("the number of moving cars", settings.moving_cars, 0, 200);
   if (settings.scene == "lab" && (settings.identical_cars || settings.replaced_cars > 0 || settings.moving_cars > 0)) {
@@ -93,11 +96,13 @@ Sequence simulate(const Settings& settings) {
   const Motion motion(scene.route, settings);
   Sequence sequence;
   sequence.calibration = rig_calibration(settings, scene.camera_pitch);
+  sequence.true_lens = sequence.calibration.lens;
+  sequence.calibration.lens = calibrated_lens(sequence.true_lens, settings);
   sequence.world = std::make_shared<const World>(std::move(scene.world));
   simulate_imu(motion, settings, sequence);
   const std::map<int, int> object_of_body = list_objects(*sequence.world, sequence.objects);
 
-  const Lens& lens = sequence.calibration.lens;
+  const Lens& lens = sequence.true_lens;
   SimulatedTracker tracker(*sequence.world, lens, settings);
   SimulatedDetector detector(lens, settings);
   sequence.frame_rate = settings.frame_rate > 0 ? settings.frame_rate : scene.frame_rate;

@@ -39,7 +39,8 @@ struct SimulatedFrame {
 };
 
 struct Sequence {
-  Calibration calibration;  ///< The true one, but for the time offset.
+  Calibration calibration;  ///< As a user would have it: without the time offset, and with a lens a little off.
+  Lens true_lens;
   double frame_rate = 0;
   std::vector<SimulatedFrame> frames;
   std::vector<ImuSample> imu;

@@ -15,6 +15,7 @@
 #include "simulation/crops.h"
 #include "simulation/scenes/given_path.h"
 #include "simulation/sequence_writer.h"
+#include "support/statistics.h"
 #include "support/testing.h"
 #include "support/time.h"
 
@@ -104,6 +105,40 @@ TEST(Simulation, CornersObeyTheEpipolarConstraintThroughEveryLens) {
   }
 }
 
+TEST(Simulation, VibrationComesWithMotion) {
+  Settings settings = brief_run("lab", 5, 2);
+  settings.frame_rate = 1;
+  const Sequence shaken = simulate(settings);
+  settings.vibration = 0;
+  const Sequence smooth = simulate(settings);
+  double squares = 0;
+  for (std::size_t i = 0; i < smooth.imu.size(); ++i) {
+    squares += (shaken.imu[i].specific_force - smooth.imu[i].specific_force).squaredNorm();
+  }
+  EXPECT_NEAR(std::sqrt(squares / (3.0 * smooth.imu.size()) * 0.005), 3e-3, 5e-4);
+}
+
+TEST(Simulation, TracksSlipFartherAsTheyAgeAndTheCalibrationIsALittleOff) {
+  Settings settings = brief_run("lab", 5, 2);
+  const Sequence slipping = simulate(settings);
+  settings.track_drift = 0;
+  const Sequence firm = simulate(settings);
+  const auto slip = [&](int frame) {  // Of the first frame's corners.
+    std::vector<double> pixels;
+    for (std::size_t i = 0; i < firm.frames[frame].frame.features.size(); ++i) {
+      const Feature& feature = firm.frames[frame].frame.features[i];
+      if (feature.id < settings.features)
+        pixels.push_back((slipping.frames[frame].frame.features[i].pixel - feature.pixel).norm());
+    }
+    return median(pixels);
+  };
+  EXPECT_EQ(slip(0), 0);
+  EXPECT_NEAR(slip(16) / slip(1), 4, 1.5);  // A random walk grows with the root of the time.
+  const double focal_error = std::abs(firm.calibration.lens.focal_length.x() / firm.true_lens.focal_length.x() - 1);
+  EXPECT_GT(focal_error, 0);
+  EXPECT_LT(focal_error, 0.005);
+}
+
 TEST(Simulation, StreetShowsNearlyAllItsObjectsAndIdsNeverReturn) {
   Settings settings;
   settings.frame_rate = 4;
@@ -135,7 +170,7 @@ TEST(Simulation, KeypointErrorsFitTheirCovariances) {
           const Object& object = sequence.objects[sighting.object];
           if (object.class_name != detection.label) return false;
           const Vector3 point = camera_pose(sequence, frame).inverse() * object.keypoints[keypoint.index];
-          const Vector2 error = keypoint.pixel - project(sequence.calibration.lens, point).value_or(Vector2::Zero());
+          const Vector2 error = keypoint.pixel - project(sequence.true_lens, point).value_or(Vector2::Zero());
           return error.dot(keypoint.covariance.inverse() * error) < 5.991;
         };
         inside += std::ranges::any_of(frame.sightings, explains) ? 1 : 0;

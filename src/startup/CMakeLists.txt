@@ -1,1 +1,1 @@
-orcvio_module(startup LINK orcvio_filter)
+orcvio_module(startup LINK orcvio_filter TEST_LINK orcvio_simulation)

@@ -1,43 +1,74 @@
 #include "startup/starter.h"
 
 #include "geometry/lie.h"
+#include "startup/closed_form.h"
+#include "startup/verification.h"
 #include "support/time.h"
 
 namespace orcvio {
 namespace {
 
-constexpr int kLeastStartCorners = 15;
+constexpr std::size_t kLeastStartCorners = 15;
+constexpr int kStartKeyframes = 11;
+/// In seconds: the shortest stretch of frames to start from, and the end of it that is held out of the first fit.
+constexpr double kShortestSpan = 0.59;
+constexpr double kHeldOutSpan = 0.14;
+/// Attempts grow rarer as they grow dearer, so that a start that cannot succeed still keeps up with the camera.
+constexpr double kShortestAttemptPeriod = 0.09;
+constexpr double kLongestAttemptPeriod = 0.75;
+constexpr double kAttemptPeriodShare = 0.15;  ///< Of the wait so far.
+/// How far a frame may lie beyond the IMU's samples.
+constexpr Timestamp kImuSlack = 50'000'000;
 
-Start make_start(std::vector<CornerFrame> keyframes, const BundleSolution& solution, const StartPrior& prior) {
-  Start start;
-  const std::vector<InertialState>& states = solution.path.states;
-  start.prior = prior;
-  start.time_offset = to_seconds(states.front().stamp - keyframes.front().stamp);
-  start.pixel_noise_factor = std::sqrt(std::max(1.0, solution.misfit));
-  start.typical_inverse_depth = solution.typical_inverse_depth;
-  for (std::size_t k = 0; k < keyframes.size(); ++k) {
-    start.keyframes.push_back({std::move(keyframes[k]), states[k]});
-    start.keyframes.back().imu.world_from_imu.translation() -= states.front().world_from_imu.translation();
-  }
-  return start;
+constexpr Timestamp kRestAveraging = 240'000'000;
+constexpr double kMostRestForceError = 1;  ///< m/s^2
+constexpr double kMostRestRate = 0.3;      ///< rad/s
+constexpr StartPrior kRestPrior{.tilt = 0.02, .velocity = 0.02, .gyroscope_bias = 0.005};
+
+/// The inverse depths of the flat scenes that are tried.
+constexpr double kRoomInverseDepth = 0.4;
+constexpr double kStreetInverseDepth = 0.05;
+/// The misfit that a solution may have at first, and after a wait. One that outlasts several attempts is more likely
+/// the camera's own noise than a wrong solution.
+constexpr double kWorstFirstMisfit = 3;
+constexpr double kWorstLateMisfit = 10;
+constexpr double kMisfitPerSecond = 3;
+/// The velocity must be known to this share of the speed, or to a negligible one,
+constexpr double kStartSpeedShare = 0.1;
+constexpr double kNegligibleSpeed = 0.03;
+/// unless the wait has been this long. The start is then made with an unknown scale, and says so.
+constexpr double kLongestWaitForScale = 2.5;
+
+/// How fast the speed, in m/s^2, and the logarithm of the scene's depth may have changed across a break.
+constexpr double kUnseenAcceleration = 1;
+constexpr double kUnseenLogDepthSigma = 0.5;
+
+VerifiedStart single_frame_start(CornerFrame frame, const InertialState& state, const StartPrior& prior,
+                                 double time_offset) {
+  VerifiedStart result;
+  result.frames.push_back({std::move(frame), state});
+  result.start.keyframes = result.frames;
+  result.start.prior = prior;
+  result.start.time_offset = time_offset;
+  return result;
+}
+
+Motion at_keyframes(const Motion& motion, std::span<const CornerFrame> keyframes, const ImuBuffer& imu) {
+  Motion result{{}, motion.time_offset, motion.typical_inverse_depth};
+  for (const CornerFrame& keyframe : keyframes) result.states.push_back(motion.state_at_frame(keyframe.stamp, imu));
+  return result;
 }
 
 }  // namespace
 
-Starter::Starter(Calibration calibration, const FilterOptions& options)
-    : calibration_(std::move(calibration)), options_(options), stillness_(options.pixel_noise) {}
+Starter::Starter(Calibration calibration, const FilterOptions& options, std::optional<LastKnown> before)
+    : calibration_(std::move(calibration)),
+      options_(options),
+      before_(std::move(before)),
+      stillness_(options.pixel_noise) {}
 
-StartPrior Starter::prior() const {
-  StartPrior result;
-  if (!options_.estimate_time_offset) result.time_offset = 1e-9;
-  return result;
-}
-
-std::optional<Start> Starter::add_frame(CornerFrame frame, const ImuBuffer& imu, const LengthSource& length_source) {
-  constexpr double kShortestSpan = 0.49;
-  constexpr double kAttemptPeriod = 0.09;
-  constexpr double kLongestAttemptPeriod = 0.75;
-  constexpr Timestamp kImuSlack = 50'000'000;
+std::optional<VerifiedStart> Starter::add_frame(CornerFrame frame, const ImuBuffer& imu, const ScaleVotes& objects) {
+  unscaled_path_.clear();
   const Timestamp stamp = frame.stamp;
   const Timestamp instant = stamp + to_nanoseconds(calibration_.time_offset);
   const bool covered = !imu.empty() && imu.oldest() <= instant + kImuSlack && imu.newest() >= instant - kImuSlack;
@@ -45,7 +76,7 @@ std::optional<Start> Starter::add_frame(CornerFrame frame, const ImuBuffer& imu,
     waiting_for_ = covered ? "corners to follow: the frames show too little texture"
                            : "IMU samples at the time of the frames: the two clocks may not overlap";
     frames_.clear();
-    last_solution_.reset();
+    last_motion_.reset();
     return std::nullopt;
   }
   if (!first_stamp_) first_stamp_ = stamp;
@@ -55,129 +86,136 @@ std::optional<Start> Starter::add_frame(CornerFrame frame, const ImuBuffer& imu,
   if (still) return start_at_rest(imu);
 
   if (to_seconds(stamp - frames_.front().stamp) < kShortestSpan) {
-    waiting_for_ = "half a second of frames in which corners can be followed";
+    waiting_for_ = "over half a second of frames in which corners can be followed";
     return std::nullopt;
   }
-  // Attempts grow rarer as they grow dearer, so that a start that cannot succeed still keeps up with the camera.
-  const double period = std::clamp(0.15 * seconds_waited(), kAttemptPeriod, kLongestAttemptPeriod);
+  const double period =
+      std::clamp(kAttemptPeriodShare * seconds_waited(), kShortestAttemptPeriod, kLongestAttemptPeriod);
   if (last_attempt_ && to_seconds(stamp - *last_attempt_) < period) return std::nullopt;
   last_attempt_ = stamp;
-  return start_in_motion(imu, length_source);
+  return start_in_motion(imu, objects);
 }
 
-std::optional<Start> Starter::start_at_rest(const ImuBuffer& imu) {
-  constexpr Timestamp kAveraged = 240'000'000;
+std::optional<VerifiedStart> Starter::start_at_rest(const ImuBuffer& imu) {
   const Timestamp instant = frames_.back().stamp + to_nanoseconds(calibration_.time_offset);
-  const ImuStep mean = mean_step(imu.steps(instant - kAveraged, instant));
-  if (std::abs(mean.specific_force.norm() - kGravity) > 1 || mean.angular_velocity.norm() > 0.3) {
+  const ImuStep mean = mean_step(imu.steps(instant - kRestAveraging, instant));
+  if (std::abs(mean.specific_force.norm() - kGravity) > kMostRestForceError ||
+      mean.angular_velocity.norm() > kMostRestRate) {
     waiting_for_ = "the IMU to read gravity alone, as the image is still: its units may not be m/s^2 and rad/s";
     return std::nullopt;
   }
-  const Pose level = make_pose(level_from(mean.specific_force), Vector3::Zero());
-  Start start;
-  start.keyframes.push_back({frames_.back(), {instant, level, Vector3::Zero(), mean.angular_velocity}});
-  start.prior = prior();
-  start.prior.tilt = 0.02;
-  start.prior.velocity = 0.02;
-  start.prior.gyroscope_bias = 0.005;
-  start.time_offset = calibration_.time_offset;
-  return start;
+  const InertialState state{instant, make_pose(level_from(mean.specific_force), Vector3::Zero()), Vector3::Zero(),
+                            mean.angular_velocity};
+  return single_frame_start(frames_.back(), moved(placement(state), state), kRestPrior, calibration_.time_offset);
 }
 
-std::vector<CornerFrame> Starter::pick_keyframes() const {
-  const int last = static_cast<int>(frames_.size()) - 1;
-  const int intervals = std::min(last, options_.window - 1);
+std::optional<VerifiedStart> Starter::start_in_motion(const ImuBuffer& imu, const ScaleVotes& objects) {
+  const ScalePriors priors = scale_priors(objects);
+  const auto held_out =
+      std::ranges::upper_bound(frames_, frames_.back().stamp - to_nanoseconds(kHeldOutSpan), {}, &CornerFrame::stamp);
+  const std::vector<CornerFrame> fitted = pick_keyframes(static_cast<int>(held_out - frames_.begin()));
+  const std::optional<BundleSolution> best = best_hypothesis(fitted, imu, priors);
+  last_motion_.reset();
+  if (!best || !predicts(*best, fitted, frames_.back(), calibration_, options_.pixel_noise, imu)) return std::nullopt;
+
+  const std::vector<CornerFrame> keyframes = pick_keyframes(static_cast<int>(frames_.size()));
+  const BundleSolution solution = Bundle(calibration_, options_, {options_.pixel_noise}, keyframes, imu)
+                                      .solve(at_keyframes(best->motion, keyframes, imu), priors);
+  if (!explains_the_images(solution)) return std::nullopt;
+  last_motion_ = solution.motion;
+
+  const Pose change = placement(solution.motion.states.front());
+  VerifiedStart result{make_start(keyframes, solution, change), {}, solution.scale.sigma, solution.velocity_sigma};
+  result.start.track_noise = TrackNoise{options_.pixel_noise * std::sqrt(std::max(1.0, solution.misfit))};
+  for (const CornerFrame& frame : frames_) {
+    result.frames.push_back({frame, moved(change, solution.motion.state_at_frame(frame.stamp, imu))});
+  }
+  if (worth_starting_from(solution)) return result;
+  waiting_for_ = "a change of speed, a stop, or objects of known size: constant velocity does not show the scale";
+  for (const auto& [frame, state] : result.frames) {
+    unscaled_path_.push_back({frame.stamp, state.world_from_imu * calibration_.imu_from_camera});
+  }
+  return std::nullopt;
+}
+
+std::vector<CornerFrame> Starter::pick_keyframes(int frame_count) const {
   std::vector<CornerFrame> keyframes;
-  for (int k = 0; k <= intervals; ++k) keyframes.push_back(frames_[k * last / intervals]);
+  for (const int place : evenly_spaced(frame_count, kStartKeyframes)) keyframes.push_back(frames_[place]);
   return keyframes;
 }
 
-BundleSolution Starter::best_solution(StartBundle& bundle, const InertialPath& path) {
-  if (last_solution_) {
-    BundleSolution warm = bundle.solve(path.parameters_through(*last_solution_));
-    if (explains_the_images(warm) && !well_conditioned(warm)) return warm;
-    // A solution about to be accepted must first beat those from other beginnings.
-    BundleSolution cold = bundle.solve_from_nothing(0.2, false);
-    return warm.cost <= cold.cost ? warm : cold;
+ScalePriors Starter::scale_priors(const ScaleVotes& objects) const {
+  ScalePriors priors{.objects = &objects};
+  if (!before_ || !before_->scale) return priors;
+  const LastKnown::Scale& known = *before_->scale;
+  const double unseen = std::abs(to_seconds(frames_.front().stamp - known.stamp));
+  priors.speed = known.speed;
+  priors.speed_sigma = std::hypot(known.speed_sigma, kUnseenAcceleration * unseen);
+  priors.depth = 1 / known.typical_inverse_depth;
+  priors.log_depth_sigma = kUnseenLogDepthSigma;
+  return priors;
+}
+
+std::vector<Motion> Starter::first_guesses(Bundle& bundle, std::span<const CornerFrame> keyframes,
+                                           const ImuBuffer& imu) const {
+  const Vector3 gyroscope_bias = before_ ? before_->state.gyroscope_bias : Vector3::Zero();
+  Motion reckoned = dead_reckon(keyframes, calibration_.time_offset, gyroscope_bias, imu);
+  std::vector<Motion> guesses;
+  if (last_motion_) guesses.push_back(at_keyframes(*last_motion_, keyframes, imu));
+  if (auto guess = closed_form_motion(reckoned, bundle.tracks(), calibration_.imu_from_camera)) {
+    guesses.push_back(std::move(*guess));
   }
-  BundleSolution indoors = bundle.solve_from_nothing(0.4, false);
-  BundleSolution outdoors = bundle.solve_from_nothing(0.05, true);
-  return indoors.cost <= outdoors.cost ? indoors : outdoors;
+  reckoned.typical_inverse_depth = kRoomInverseDepth;
+  guesses.push_back(bundle.fit_flat_scene(reckoned, false));
+  reckoned.typical_inverse_depth = kStreetInverseDepth;
+  guesses.push_back(bundle.fit_flat_scene(reckoned, true));
+  return guesses;
+}
+
+std::optional<BundleSolution> Starter::best_hypothesis(std::span<const CornerFrame> keyframes, const ImuBuffer& imu,
+                                                       const ScalePriors& priors) {
+  Bundle bundle(calibration_, options_, {options_.pixel_noise}, keyframes, imu);
+  waiting_for_ = "corners that last for several frames: the motion may be too fast, or the frames blurred";
+  if (bundle.tracks().size() < kLeastStartCorners) return std::nullopt;
+
+  waiting_for_ = "a motion that both the frames and the IMU agree with: the calibration, clocks or units may be wrong";
+  std::vector<BundleSolution> solutions;
+  for (Motion& guess : first_guesses(bundle, keyframes, imu)) {
+    BundleSolution solution = bundle.solve(std::move(guess), priors);
+    if (explains_the_images(solution)) solutions.push_back(std::move(solution));
+  }
+  if (solutions.empty()) return std::nullopt;
+  const BundleSolution& best = *std::ranges::min_element(solutions, {}, &BundleSolution::cost);
+  if (std::ranges::any_of(solutions, [&](const BundleSolution& other) { return rivals(other, best); })) {
+    return std::nullopt;
+  }
+  return best;
 }
 
 double Starter::seconds_waited() const { return to_seconds(frames_.back().stamp - first_stamp_.value_or(0)); }
 
 bool Starter::explains_the_images(const BundleSolution& solution) const {
-  constexpr double kLeastInFront = 0.85;
-  // A misfit that outlasts several attempts is more likely the camera's own noise than a wrong solution.
-  const double worst_misfit = std::clamp(3 * seconds_waited(), 3.0, 10.0);
-  return solution.misfit < worst_misfit && solution.share_in_front > kLeastInFront;
+  return !absurdity(solution) &&
+         solution.misfit < std::clamp(kMisfitPerSecond * seconds_waited(), kWorstFirstMisfit, kWorstLateMisfit);
 }
 
-bool Starter::well_conditioned(const BundleSolution& solution) const {
-  // The longer the wait, the rougher a start is worth having. The filter's covariance will say how rough it is.
-  const double share = std::clamp(0.15 * seconds_waited(), 0.1, 0.2);
-  constexpr double kNegligibleSpeed = 0.03;
-  double speed = 0;
-  for (const InertialState& state : solution.path.states) speed = std::max(speed, state.velocity.norm());
-  return solution.velocity_sigma < kNegligibleSpeed + share * speed;
+bool Starter::worth_starting_from(const BundleSolution& solution) const {
+  return solution.velocity_sigma < kNegligibleSpeed + kStartSpeedShare * solution.motion.top_speed() ||
+         seconds_waited() > kLongestWaitForScale;
 }
 
-std::optional<Start> Starter::start_in_motion(const ImuBuffer& imu, const LengthSource& length_source) {
-  std::vector<CornerFrame> keyframes = pick_keyframes();
-  std::vector<Timestamp> stamps;
-  stamps.reserve(keyframes.size());
-  for (const CornerFrame& keyframe : keyframes) stamps.push_back(keyframe.stamp);
-  const InertialPath path(calibration_, imu, stamps, prior());
-  StartBundle bundle(calibration_.lens, options_.pixel_noise, path, keyframes);
-  waiting_for_ = "corners that last for several frames: the motion may be too fast, or the frames blurred";
-  if (bundle.track_count() < kLeastStartCorners) return std::nullopt;
-
-  BundleSolution solution = best_solution(bundle, path);
-  waiting_for_ = "a motion that both the frames and the IMU agree with: the calibration, clocks or units may be wrong";
-  last_solution_.reset();
-  if (!explains_the_images(solution)) return std::nullopt;
-  last_solution_ = solution.path.states.front();
-  Start start = make_start(keyframes, solution, prior());
-  if (well_conditioned(solution)) return start;
-
-  waiting_for_ = "a change of speed, a stop, or objects of known size: constant velocity does not show the scale";
-  // Over a shorter stretch few objects are passed, and those few are seen from one side.
-  constexpr double kShortestSurvey = 1.5;
-  if (to_seconds(stamps.back() - stamps.front()) < kShortestSurvey) return std::nullopt;
-  std::vector<StampedPose> cameras;
-  for (const CornerFrame& frame : frames_) {
-    cameras.push_back({frame.stamp, camera_pose_in(start, frame.stamp, calibration_.imu_from_camera, imu)});
-  }
-  const std::optional<KnownLength> length = length_source ? length_source(cameras) : std::nullopt;
-  if (!length) return std::nullopt;
-  Eigen::VectorXd guess = solution.parameters;
-  guess.segment<3>(InertialPath::kFirstVelocity) *=
-      length->metres / (cameras.back().pose.translation() - cameras.front().pose.translation()).norm();
-  solution = bundle.solve(guess, length);
-  if (!explains_the_images(solution) || !well_conditioned(solution)) return std::nullopt;
-  start = make_start(keyframes, solution, prior());
-  const std::vector<Pose>& solved = solution.path.world_from_cameras;
-  start.constraints.push_back(
-      length_constraint({stamps.front(), solved.front()}, {stamps.back(), solved.back()}, *length));
-  return start;
+Pose Starter::placement(const InertialState& first) const {
+  if (before_) return heading_alignment(first.world_from_imu, before_->state.world_from_imu);
+  return make_pose(Matrix3::Identity(), -first.world_from_imu.translation());
 }
 
-Start known_start(const InertialState& state, CornerFrame frame, const Calibration& calibration, const ImuBuffer& imu) {
+VerifiedStart known_start(const InertialState& state, CornerFrame frame, const Calibration& calibration,
+                          const ImuBuffer& imu) {
   const InertialState at_frame = state_at(state, frame.stamp + to_nanoseconds(calibration.time_offset), imu);
-  Start start;
-  start.keyframes.push_back({std::move(frame), at_frame});
-  start.time_offset = calibration.time_offset;
-  start.prior = kKnownStartPrior;
-  if (state.gyroscope_bias.isZero(0)) start.prior.gyroscope_bias = StartPrior().gyroscope_bias;
-  if (state.accelerometer_bias.isZero(0)) start.prior.accelerometer_bias = StartPrior().accelerometer_bias;
-  return start;
-}
-
-Pose camera_pose_in(const Start& start, Timestamp camera_stamp, const Pose& imu_from_camera, const ImuBuffer& imu) {
-  const auto distance = [&](const Start::Keyframe& keyframe) { return std::abs(keyframe.frame.stamp - camera_stamp); };
-  const InertialState& nearest = std::ranges::min_element(start.keyframes, {}, distance)->imu;
-  return state_at(nearest, camera_stamp + to_nanoseconds(start.time_offset), imu).world_from_imu * imu_from_camera;
+  StartPrior prior = kKnownStartPrior;
+  if (state.gyroscope_bias.isZero(0)) prior.gyroscope_bias = StartPrior().gyroscope_bias;
+  if (state.accelerometer_bias.isZero(0)) prior.accelerometer_bias = StartPrior().accelerometer_bias;
+  return single_frame_start(std::move(frame), at_frame, prior, calibration.time_offset);
 }
 
 }  // namespace orcvio

@@ -1,47 +1,75 @@
 #pragma once
 
 #include <deque>
-#include <functional>
 #include <string_view>
 
-#include "startup/start_bundle.h"
+#include "startup/bundle.h"
 
 namespace orcvio {
 
-/// Given the camera's poses in an unknown unit of length, says how far the first is from the last, if it can.
-using LengthSource = std::function<std::optional<KnownLength>(std::span<const StampedPose>)>;
+/// A start, and what led to it.
+struct VerifiedStart {
+  Start start;
+  std::vector<Start::Keyframe> frames;  ///< Every frame that it covers, up to the present one.
+  double scale_sigma = 0;               ///< Relative; 0 where the velocity is known without a scale.
+  double velocity_sigma = 0;            ///< Of a fitted start, the doubt about the scale included.
+};
+
+/// What was known before a break, which a new start builds on.
+struct LastKnown {
+  struct Scale {
+    Timestamp stamp = 0;
+    double speed = 0;
+    double speed_sigma = 0;
+    double typical_inverse_depth = 0;
+  };
+
+  InertialState state;
+  std::optional<Scale> scale;  ///< From the last instant at which it was known, which may be earlier.
+};
 
 /// Watches the first frames until they determine a state: at once at rest, and by a bundle adjustment in motion.
+///
+/// In motion it solves from several first guesses without the newest frames, and starts only if the best solution is
+/// plausible, has no rival, and predicts those frames.
 class Starter {
  public:
   /// The longest stretch of frames that a start uses, in seconds.
   static constexpr double kLongestSpan = 2.5;
 
-  Starter(Calibration calibration, const FilterOptions& options);
+  /// A start begins at the origin, or at the position and heading of `before`.
+  Starter(Calibration calibration, const FilterOptions& options, std::optional<LastKnown> before = std::nullopt);
 
-  /// Returns a start whose last keyframe is this frame, and whose first is at the origin.
-  std::optional<Start> add_frame(CornerFrame frame, const ImuBuffer& imu, const LengthSource& length_source = {});
+  std::optional<VerifiedStart> add_frame(CornerFrame frame, const ImuBuffer& imu, const ScaleVotes& objects = {});
 
   /// What the last frame still lacked.
   [[nodiscard]] std::string_view waiting_for() const { return waiting_for_; }
+  /// The camera's path, if the last frame gave one that lacks only a scale. Objects can vote on it.
+  [[nodiscard]] const std::vector<StampedPose>& unscaled_path() const { return unscaled_path_; }
 
  private:
-  [[nodiscard]] std::optional<Start> start_at_rest(const ImuBuffer& imu);
-  std::optional<Start> start_in_motion(const ImuBuffer& imu, const LengthSource& length_source);
-  [[nodiscard]] std::vector<CornerFrame> pick_keyframes() const;
-  BundleSolution best_solution(StartBundle& bundle, const InertialPath& path);
+  std::optional<VerifiedStart> start_at_rest(const ImuBuffer& imu);
+  std::optional<VerifiedStart> start_in_motion(const ImuBuffer& imu, const ScaleVotes& objects);
+  [[nodiscard]] std::vector<CornerFrame> pick_keyframes(int frame_count) const;
+  [[nodiscard]] ScalePriors scale_priors(const ScaleVotes& objects) const;
+  [[nodiscard]] std::vector<Motion> first_guesses(Bundle& bundle, std::span<const CornerFrame> keyframes,
+                                                  const ImuBuffer& imu) const;
+  std::optional<BundleSolution> best_hypothesis(std::span<const CornerFrame> keyframes, const ImuBuffer& imu,
+                                                const ScalePriors& priors);
   [[nodiscard]] double seconds_waited() const;
   [[nodiscard]] bool explains_the_images(const BundleSolution& solution) const;
-  [[nodiscard]] bool well_conditioned(const BundleSolution& solution) const;
-  [[nodiscard]] StartPrior prior() const;
+  [[nodiscard]] bool worth_starting_from(const BundleSolution& solution) const;
+  [[nodiscard]] Pose placement(const InertialState& first) const;
 
   Calibration calibration_;
   FilterOptions options_;
+  std::optional<LastKnown> before_;
   StillnessWatch stillness_;
   std::deque<CornerFrame> frames_;
   std::optional<Timestamp> first_stamp_;
   std::optional<Timestamp> last_attempt_;
-  std::optional<InertialState> last_solution_;
+  std::optional<Motion> last_motion_;
+  std::vector<StampedPose> unscaled_path_;
   std::string_view waiting_for_ = "frames, and IMU samples at their time: the two clocks may not overlap";
 };
 
@@ -49,9 +77,7 @@ constexpr StartPrior kKnownStartPrior{
     .tilt = 0.002, .velocity = 0.02, .gyroscope_bias = 0.001, .accelerometer_bias = 0.01};
 
 /// A start from a state that is known, at an instant near the frame's. Biases of exactly zero count as unknown.
-Start known_start(const InertialState& state, CornerFrame frame, const Calibration& calibration, const ImuBuffer& imu);
-
-/// The camera's pose at any frame, from the nearest keyframe of the start.
-Pose camera_pose_in(const Start& start, Timestamp camera_stamp, const Pose& imu_from_camera, const ImuBuffer& imu);
+VerifiedStart known_start(const InertialState& state, CornerFrame frame, const Calibration& calibration,
+                          const ImuBuffer& imu);
 
 }  // namespace orcvio

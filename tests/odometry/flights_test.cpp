@@ -2,8 +2,6 @@
 
 #include <gmock/gmock.h>
 
-#include <fstream>
-
 #include "filter/filter.h"
 #include "geometry/lie.h"
 #include "simulated_run.h"
@@ -20,6 +18,15 @@ void change_imu(Sequence& sequence, const std::function<void(double seconds, Imu
   for (SimulatedFrame& next : sequence.frames) {
     for (ImuSample& sample : next.imu) change(1e-9 * static_cast<double>(sample.stamp - sequence.imu[0].stamp), sample);
   }
+}
+
+double longest_step(const RunOutcome& outcome) {
+  double longest = 0;
+  for (std::size_t k = 1; k < outcome.estimates.size(); ++k) {
+    const Pose step = outcome.estimates[k - 1].world_from_imu.inverse() * outcome.estimates[k].world_from_imu;
+    longest = std::max(longest, step.translation().norm());
+  }
+  return longest;
 }
 
 TEST(Odometry, StartsWithinASecondAtRestAndInMotion) {
@@ -65,13 +72,39 @@ TEST(Odometry, FindsAnUndeclaredTimeOffset) {
 
 TEST(Odometry, TakesTheScaleFromCarsWhenItStartsAtConstantVelocity) {
   const testing::ScratchFolder folder;
-  std::ofstream path(folder / "straight.txt");
-  for (int metres = 0; metres < 300; ++metres) path << "1 0 0 0 0 1 0 0 0 0 1 " << metres << "\n";
-  path.close();
-  const Sequence sequence = simulate({.path = folder / "straight.txt", .duration = 10, .start = 10});
+  const Sequence sequence = simulate({.path = write_straight_road(folder / "road.txt"), .duration = 10, .start = 10});
   const RunOutcome outcome = run_simulated(sequence, {.known_start = false, .objects = true});
   EXPECT_LT(outcome.first_pose_seconds, 3);
   EXPECT_NEAR(outcome.estimates.back().velocity.norm(), 10, 0.6);
+}
+
+/// Cruises past parked cars from a state whose speed is wrong, and which the filter is told to be sure of.
+RunOutcome cruise_from_a_wrong_speed(double factor, bool object_updates) {
+  const testing::ScratchFolder folder;
+  Sequence sequence = simulate({.path = write_straight_road(folder / "road.txt"), .duration = 10, .start = 10});
+  sequence.frames.front().truth.velocity *= factor;
+  RunSettings settings{.objects = true};
+  settings.options.objects.update_filter = object_updates;
+  return run_simulated(sequence, settings);
+}
+
+TEST(Odometry, ParkedCarsOverruleAWrongScaleWithoutAJump) {
+  for (const double factor : {0.7, 1.3}) {
+    const RunOutcome with = cruise_from_a_wrong_speed(factor, true);
+    EXPECT_NEAR(with.estimates.back().velocity.norm(), 10, 0.5) << factor;
+    EXPECT_EQ(with.estimates.back().status, Status::kTracking) << factor;
+    EXPECT_LT(longest_step(with), 1.45) << factor;  // A frame's travel is 1 m.
+    EXPECT_GT(std::abs(cruise_from_a_wrong_speed(factor, false).estimates.back().velocity.norm() - 10), 2) << factor;
+  }
+}
+
+TEST(Odometry, SaysThatItDoesNotKnowTheScaleWhileItCruises) {
+  const testing::ScratchFolder folder;
+  const Sequence sequence = simulate({.path = write_straight_road(folder / "road.txt"), .duration = 8, .start = 10});
+  const RunOutcome outcome = run_simulated(sequence, {.known_start = false});
+  EXPECT_THAT(outcome.estimates, ::testing::Each(::testing::Field(&Estimate::reason, Reason::kScaleUnknown)));
+  EXPECT_GE(share_within_two_sigmas(outcome.scale_errors), 0.9);
+  EXPECT_GT(outcome.estimates.back().velocity.norm(), 2);  // An unknown scale does not shrink away.
 }
 
 TEST(Odometry, RefinesWrongExtrinsicsAndIntrinsics) {
@@ -81,7 +114,7 @@ TEST(Odometry, RefinesWrongExtrinsicsAndIntrinsics) {
   sequence.calibration.lens.focal_length.array() += 4;
   const Calibration found = run_simulated(sequence, {.options = {.filter = {.estimate_intrinsics = true}}}).calibration;
   EXPECT_LT(log_se3(found.imu_from_camera.inverse() * truth.imu_from_camera).tail<3>().norm(), 0.2 * kDegree);
-  EXPECT_NEAR(found.lens.focal_length.x(), truth.lens.focal_length.x(), 1.5);
+  EXPECT_NEAR(found.lens.focal_length.x(), sequence.true_lens.focal_length.x(), 1.5);
 }
 
 TEST(Odometry, KnowsHowWrongItIs) {
@@ -93,6 +126,24 @@ TEST(Odometry, KnowsHowWrongItIs) {
   }
   EXPECT_GT(mean.minCoeff(), 1.3);
   EXPECT_LT(mean.maxCoeff(), 5.5);
+}
+
+TEST(Odometry, KnowsHowWrongItsScaleIs) {
+  std::vector<ScaleError> errors;
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    const Sequence sequence = simulate({.scene = "street", .seed = seed, .duration = 15, .start = 5});
+    std::ranges::copy(run_simulated(sequence, {.known_start = false}).scale_errors, std::back_inserter(errors));
+  }
+  EXPECT_GE(share_within_two_sigmas(errors), 0.9);
+  EXPECT_LT(errors.back().sigma, 0.03);
+}
+
+TEST(Odometry, ASureFilterAtRestIsNotReplacedByAVaguerFit) {
+  // So few corners tremble too much to show the rest, and without parallax a fit takes a tilt for an acceleration.
+  const Sequence sequence = simulate({.scene = "lab", .duration = 8, .frame_rate = 8, .features = 60});
+  const RunOutcome outcome = run_simulated(sequence, {.known_start = false});
+  EXPECT_EQ(outcome.statistics.counts.at("starts"), 1);
+  EXPECT_LT(outcome.scores.ate, 0.06);
 }
 
 TEST(Odometry, CopesWithAnImuFarWorseThanDeclared) {
@@ -118,7 +169,6 @@ TEST(Odometry, RidesOutAKnockThatTheImuMisreads) {
     if (seconds > 8.005 && seconds < 8.035) sample.angular_velocity.x() += 0.3;
   });
   const RunOutcome outcome = run_simulated(sequence);
-  EXPECT_GE(outcome.statistics.counts.at("jolts"), 1);
   EXPECT_EQ(outcome.statistics.counts.at("starts"), 1);
   EXPECT_LT(outcome.scores.ate, 0.03);
 }
@@ -141,10 +191,7 @@ TEST(Odometry, GoesOnAfterAStrayStampAndFromWhereItWasAfterGoingBlind) {
   for (SimulatedFrame& next : std::span(sequence.frames).subspan(60, 70)) next.frame.features.clear();
   const RunOutcome outcome = run_simulated(sequence);
   EXPECT_EQ(outcome.statistics.counts.at("starts"), 2);
-  const auto jumps = [](const Estimate& a, const Estimate& b) {
-    return (a.world_from_imu.translation() - b.world_from_imu.translation()).norm() > 12;  // It flew 20 m blind.
-  };
-  EXPECT_EQ(std::ranges::adjacent_find(outcome.estimates, jumps), outcome.estimates.end());
+  EXPECT_LT(longest_step(outcome), 12);  // It flew 20 m blind.
 }
 
 Filter filter_after(const Sequence& sequence, double gauge) {

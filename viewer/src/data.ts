@@ -68,11 +68,12 @@ export interface Loop {
 export type PlotName =
   | "times"
   | "status"
+  | "reason"
   | "milliseconds"
   | "corners"
   | "boxes"
   | "speed"
-  | `${"position" | "heading" | "tilt"}Sigma`
+  | `${"position" | "heading" | "tilt" | "scale"}Sigma`
   | `${"gyroscope" | "accelerometer"}Bias${"X" | "Y" | "Z"}`;
 
 export interface Run {
@@ -82,6 +83,8 @@ export interface Run {
   arguments: Record<string, string>;
   warnings: string[];
   counts: Record<string, number>;
+  framesByStatus: Record<string, number>;
+  framesByReason: Record<string, number>;
   seconds: Record<string, number>;
   medianFrameSeconds: number;
   camera: { width: number; height: number; focalLength: number[]; imuFromCamera: PoseNumbers; timeOffset: number };

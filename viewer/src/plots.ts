@@ -28,6 +28,7 @@ function plotsOf({ plots, evaluation }: Report): Plot[] {
     plot("Speed", "m/s", line(plots.speed)),
     { ...plot("Position σ", "m", line(plots.positionSigma)), format: fixed(3) },
     { ...plot("Orientation σ", "°", heading, tilt), format: fixed(2), coverage: 0.99 },
+    { ...plot("Scale σ", "%", line(plots.scaleSigma.map((sigma) => 100 * sigma))), format: fixed(1), coverage: 0.9 },
     { ...plot("Gyroscope bias", "°/s", ...bias("gyroscope", degrees)), format: fixed(3) },
     { ...plot("Accelerometer bias", "m/s²", ...bias("accelerometer", Number)), format: fixed(3) },
     { ...plot("Features", "", ...features.filter(({ values }) => values.some(Boolean))), format: whole },

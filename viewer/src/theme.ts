@@ -10,6 +10,17 @@ export const COLOURS = {
   axes: ["#ff8a80", "#a0d860", "#6cb0ff"],
 };
 
+/** In the order of orcvio::Reason. */
+export const REASONS = [
+  "",
+  "scale unknown",
+  "motion uncertain",
+  "too few corners",
+  "images and IMU disagree",
+  "objects disagree with the scale",
+  "no recent data",
+];
+
 /** In the order of orcvio::Status. */
 export const STATUSES = [
   { name: "starting", colour: "#5b6879" },

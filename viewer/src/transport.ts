@@ -1,10 +1,10 @@
 // The time slider and the replay.
 
 import type { Report } from "./data";
-import { byId, element, keepPainted, type Painter, swatch } from "./dom";
+import { byId, element, keepPainted, type Painter, small, swatch } from "./dom";
 import { clock } from "./format";
 import { Signal, type State } from "./state";
-import { COLOURS, STATUSES } from "./theme";
+import { COLOURS, REASONS, STATUSES } from "./theme";
 import { indexAt } from "./timing";
 
 const RATES = [1, 4, 16, 64];
@@ -69,7 +69,9 @@ export function showTransport(report: Report, { time }: State): void {
   time.watch((now) => {
     slider.valueAsNumber = now;
     byId("clock").replaceChildren(element("b", "", clock(now)), ` / ${clock(duration)}`);
-    const { name, colour } = STATUSES[plots.status[indexAt(plots.times, now)] ?? 0];
-    byId("status").replaceChildren(swatch(colour), name);
+    const index = indexAt(plots.times, now);
+    const { name, colour } = STATUSES[plots.status[index] ?? 0];
+    const words = element("span", "", name, small(REASONS[plots.reason[index] ?? 0]));
+    byId("status").replaceChildren(swatch(colour), words);
   });
 }

@@ -2,9 +2,13 @@
 
 #include <gtest/gtest.h>
 
+#include <map>
+#include <sstream>
+
 #include "geometry/lie.h"
 #include "io/files.h"
 #include "io/results/objects_file.h"
+#include "io/results/states_file.h"
 #include "io/results/trajectory_file.h"
 #include "io/testing.h"
 #include "io/text/line_reader.h"
@@ -36,6 +40,35 @@ TEST(Trajectory, IsInterpolatedOnlyWithinItsSpan) {
                   .value_or(Pose::Identity())
                   .isApprox(make_pose(exp_so3({0, 0, 45 * kDegree}), {0.5, 1, 1.5})));
   EXPECT_FALSE(pose_at(poses, 1'100'000'000));
+}
+
+/// The fields of an estimate's row of states.csv, by the names in the header.
+std::map<std::string, std::string> states_fields(const Estimate& estimate) {
+  const auto without_newline = [](const std::string& line) { return line.substr(0, line.size() - 1) + ","; };
+  std::istringstream names(without_newline(states_header()));
+  std::istringstream values(without_newline(states_line(estimate)));
+  std::map<std::string, std::string> fields;
+  for (std::string name; std::getline(names, name, ',');) EXPECT_TRUE(std::getline(values, fields[name], ',')) << name;
+  EXPECT_EQ(values.peek(), EOF);
+  return fields;
+}
+
+TEST(States, HaveEveryColumnWithAndWithoutAPose) {
+  Estimate estimate;
+  EXPECT_EQ(states_fields(estimate).at("status"), "starting");
+  EXPECT_EQ(states_fields(estimate).at("p_x"), "");
+  estimate.status = Status::kDegraded;
+  estimate.reason = Reason::kScaleUnknown;
+  estimate.world_from_imu = kQuarterTurn;
+  estimate.accelerometer_bias.y() = 0.25;
+  estimate.covariance.diagonal() << 1, 4, 9, 16, 25, 36;
+  estimate.scale_sigma = 0.5;
+  const auto fields = states_fields(estimate);
+  EXPECT_EQ(fields.at("reason"), to_string(Reason::kScaleUnknown));
+  EXPECT_EQ(fields.at("p_z"), "3.000000");
+  EXPECT_EQ(fields.at("ba_y"), "0.25");
+  EXPECT_EQ(fields.at("sigma_r_y"), "5");
+  EXPECT_EQ(fields.at("sigma_scale"), "0.5");
 }
 
 TEST(Objects, SurviveWritingWhateverTheirName) {

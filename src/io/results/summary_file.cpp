@@ -18,6 +18,8 @@ std::string summary_text(const Summary& summary) {
     std::visit([&](const auto* value) { entry = *value; }, field.value);
   }
   json["counts"] = summary.statistics.counts;
+  json["frames_by_status"] = summary.frames_by_status;
+  json["frames_by_reason"] = summary.frames_by_reason;
   json["breaks_ns"] = summary.breaks;
   json["loops"] = Json::array();
   for (const Loop& loop : summary.loops) {

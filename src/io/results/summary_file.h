@@ -11,6 +11,8 @@ struct Summary {
   Statistics statistics;
   std::vector<double> frame_seconds;  ///< The estimator's time for each frame.
   std::vector<Timestamp> breaks;      ///< Where the estimate was lost.
+  std::map<std::string, std::int64_t> frames_by_status;
+  std::map<std::string, std::int64_t> frames_by_reason;  ///< Of those that were degraded or lost.
   std::vector<Loop> loops;
   std::vector<std::string> warnings;
 };

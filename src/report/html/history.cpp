@@ -13,6 +13,7 @@ PlotSample plot_sample(const ObservedFrame& observed) {
   const double known = estimate.has_pose() && variance.sum() > 0 ? 1 : std::nan("");
   return {.stamp = estimate.stamp,
           .status = estimate.status,
+          .reason = estimate.reason,
           .milliseconds = static_cast<float>(1e3 * observed.seconds),
           .corners = static_cast<float>(observed.features.size()),
           .boxes = static_cast<float>(observed.detections.size()),
@@ -20,11 +21,13 @@ PlotSample plot_sample(const ObservedFrame& observed) {
           .position_sigma = static_cast<float>(known * std::sqrt(variance.head<3>().sum())),
           .heading_sigma = static_cast<float>(known * std::sqrt(variance[5])),
           .tilt_sigma = static_cast<float>(known * std::sqrt(variance[3] + variance[4])),
+          .scale_sigma = static_cast<float>(known * estimate.scale_sigma),
           .gyroscope_bias = (known * estimate.gyroscope_bias).cast<float>(),
           .accelerometer_bias = (known * estimate.accelerometer_bias).cast<float>()};
 }
 
 PlotSample merged(PlotSample first, const PlotSample& second) {
+  if (second.status > first.status) first.reason = second.reason;
   first.status = std::max(first.status, second.status);
   first.milliseconds = std::max(first.milliseconds, second.milliseconds);
   return first;

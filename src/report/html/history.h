@@ -10,6 +10,7 @@ namespace orcvio {
 struct PlotSample {
   Timestamp stamp = 0;
   Status status = Status::kStarting;  ///< The worst of its frames.
+  Reason reason = Reason::kNone;      ///< For that status.
   float milliseconds = 0;             ///< The longest of its frames.
   float corners = 0;
   float boxes = 0;
@@ -17,6 +18,7 @@ struct PlotSample {
   float position_sigma = 0;
   float heading_sigma = 0;
   float tilt_sigma = 0;
+  float scale_sigma = 0;
   Eigen::Vector3f gyroscope_bias = Eigen::Vector3f::Zero();
   Eigen::Vector3f accelerometer_bias = Eigen::Vector3f::Zero();
 };

@@ -109,12 +109,14 @@ Json plots_content(std::span<const PlotSample> samples, const PageOrigin& origin
   };
   Json content = {{"times", column([&](const PlotSample& sample) { return origin.seconds(sample.stamp); })},
                   {"status", column([](const PlotSample& sample) { return static_cast<int>(sample.status); })},
+                  {"reason", column([](const PlotSample& sample) { return static_cast<int>(sample.reason); })},
                   {"milliseconds", column(&PlotSample::milliseconds)},
                   {"corners", column(&PlotSample::corners)},
                   {"boxes", column(&PlotSample::boxes)},
                   {"speed", column(&PlotSample::speed)},
                   {"positionSigma", column(&PlotSample::position_sigma)},
                   {"headingSigma", column(&PlotSample::heading_sigma)},
+                  {"scaleSigma", column(&PlotSample::scale_sigma)},
                   {"tiltSigma", column(&PlotSample::tilt_sigma)}};
   for (int axis = 0; axis < 3; ++axis) {
     const std::string name(1, "XYZ"[axis]);

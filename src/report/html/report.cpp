@@ -79,6 +79,8 @@ Json run_content(const RunHistory& history, const FinishedRun& run, const PageOr
           {"arguments", summary.arguments},
           {"warnings", summary.warnings},
           {"counts", summary.statistics.counts},
+          {"framesByStatus", summary.frames_by_status},
+          {"framesByReason", summary.frames_by_reason},
           {"seconds", summary.statistics.seconds},
           {"medianFrameSeconds", median(summary.frame_seconds)},
           {"camera", camera_content(run.calibration)},

@@ -33,6 +33,7 @@ std::filesystem::path converter_for(const std::filesystem::path& path) {
 std::string video_caption(const ObservedFrame& observed, double seconds, std::size_t objects) {
   const Estimate& estimate = observed.estimate;
   std::string text = fmt::format("{:.2f} s   {}", seconds, to_string(estimate.status));
+  if (estimate.reason != Reason::kNone) text += fmt::format(": {}", to_string(estimate.reason));
   if (!observed.features.empty()) text += fmt::format("   {} corners", observed.features.size());
   if (estimate.has_pose() && !observed.features.empty()) text += fmt::format("   {:.1f} m/s", estimate.velocity.norm());
   if (objects > 0) text += fmt::format("   {} mapped", objects);

@@ -19,6 +19,10 @@ constexpr std::array<Recipe, kKinds> kRecipes = {{{"car", shape_car, {0.08, 0.05
                                                   {"monitor", shape_monitor, {0.1, 0.1, 0.07}},
                                                   {"bicycle", shape_bicycle, {0.04, 0.08, 0.04}}}};
 
+/// Large objects are large along every axis, which is the error that matters to the scale. With this, a side is about
+/// 10 % off its class's mean.
+constexpr double kOverallSizeSpread = 0.07;
+
 const ObjectClass& class_named(const char* name) {
   static const std::vector<ObjectClass> classes = built_in_classes();
   return *std::ranges::find(classes, name, &ObjectClass::name);
@@ -79,7 +83,8 @@ SharedModel make_object(Kind kind, Random& random) {
   model.keypoints = model.object_class->keypoints;
   recipe.shape(model, random);
   const Vector3 deviation = random.normal3().cwiseMax(-2).cwiseMin(2);
-  const Vector3 factors = Vector3::Ones() + deviation.cwiseProduct(Vector3(recipe.size_spread.data()));
+  const double overall = 1 + kOverallSizeSpread * std::clamp(random.normal(), -2.0, 2.0);
+  const Vector3 factors = overall * (Vector3::Ones() + deviation.cwiseProduct(Vector3(recipe.size_spread.data())));
   stretch_model(model, factors);
   model.size = model.object_class->size.cwiseProduct(factors);
   model.outline = extreme_corners(model.mesh);

@@ -27,9 +27,14 @@ function timeFacts({ seconds, medianFrameSeconds }: Report): Fact[] {
   ];
 }
 
+const countFacts = (counts: Record<string, number>) =>
+  Object.entries(counts).map(([name, count]): Fact => [inWords(name), whole(count)]);
+
 export function runPanel(report: Report, state: State): Content[] {
   const given = Object.entries(report.arguments).map(([name, value]): Fact => [inWords(name), isolated(value)]);
   return [
+    ...section("Frames by status", countFacts(report.framesByStatus)),
+    ...section("Degraded or lost because", countFacts(report.framesByReason)),
     ...section("Loops", report.loops.map((loop) => loopFact(loop, state))),
     ...section("Time", timeFacts(report)),
     ...section("Recording", [
@@ -37,6 +42,6 @@ export function runPanel(report: Report, state: State): Content[] {
       ["First stamp", `${report.start} s`],
       ["Time offset", `${(1000 * report.camera.timeOffset).toFixed(2)} ms`],
     ]),
-    ...section("Counts", Object.entries(report.counts).map(([name, count]) => [inWords(name), whole(count)])),
+    ...section("Counts", countFacts(report.counts)),
   ];
 }

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "filter/point_fit.h"
+#include "filter/track_noise.h"
+
+namespace orcvio {
+
+/// Learns both parts of the tracks' noise from the residuals of their points. Each track votes one step up or down, so
+/// the estimates settle on medians, which outliers hardly move.
+class TrackNoiseTuner {
+ public:
+  /// The white noise stays within a factor of four of the declared one.
+  TrackNoiseTuner(const TrackNoise& initial, double declared_white)
+      : noise_(initial), declared_white_(declared_white) {}
+
+  /// Takes a fit that was made with `noise()`.
+  void vote(const PointFit& fit);
+  /// Acts on the votes of one keyframe.
+  void count_votes();
+
+  [[nodiscard]] const TrackNoise& noise() const { return noise_; }
+
+ private:
+  TrackNoise noise_;
+  double declared_white_;
+  int white_votes_ = 0;
+  int drift_votes_ = 0;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,81 @@
+#include "pipeline/health.h"
+
+#include <gtest/gtest.h>
+
+namespace orcvio {
+namespace {
+
+/// A drive at 10 m/s and ten frames a second, whose signs are good until a test spoils them.
+struct Drive {
+  Drive() {
+    estimate.velocity = {10, 0, 0};
+    signs.report.accepted = signs.corners = 100;
+    set_scale_sigma(0.01);
+  }
+
+  void set_scale_sigma(double sigma) {
+    estimate.scale_sigma = sigma;
+    signs.velocity_sigma = 10 * sigma;
+  }
+
+  std::pair<Status, Reason> after(int frames) {
+    Verdict verdict;
+    for (int frame = 0; frame < frames; ++frame) {
+      estimate.stamp += 100'000'000;
+      verdict = health.assess(signs, estimate);
+    }
+    return {verdict.status, verdict.reason};
+  }
+
+  Health health{0};
+  HealthSigns signs;
+  Estimate estimate;
+};
+
+constexpr std::pair kTrusted{Status::kTracking, Reason::kNone};
+
+TEST(Health, AnUnknownScaleIsDegraded) {
+  Drive drive;
+  EXPECT_EQ(drive.after(10), kTrusted);
+  drive.set_scale_sigma(0.1);
+  EXPECT_EQ(drive.after(1), std::pair(Status::kDegraded, Reason::kScaleUnknown));
+}
+
+TEST(Health, ALargeCorrectionSpoilsTheSecondBeforeIt) {
+  Drive drive;
+  drive.after(10);
+  drive.signs.correction = 3;
+  EXPECT_EQ(drive.after(1), std::pair(Status::kDegraded, Reason::kMotionUncertain));
+  drive.signs.correction = 0;
+  EXPECT_EQ(drive.after(10), kTrusted);
+}
+
+TEST(Health, ASureFilterIsNotBelievedAgainstTheImagesOrTheObjects) {
+  Drive drive;
+  drive.after(10);
+  drive.signs.objection = Reason::kObjectsDisagree;
+  EXPECT_EQ(drive.after(1), std::pair(Status::kDegraded, Reason::kObjectsDisagree));
+  std::swap(drive.signs.report.accepted, drive.signs.report.rejected);
+  EXPECT_EQ(drive.after(5), std::pair(Status::kDegraded, Reason::kSensorsDisagree));
+  EXPECT_EQ(drive.after(10), std::pair(Status::kLost, Reason::kSensorsDisagree));
+}
+
+TEST(Health, ImagesThatKeepPullingOneWayAreADisagreement) {
+  Drive drive;
+  for (const double side : {1, -1, 1, -1, 1, -1, 1, -1}) {
+    drive.signs.report.velocity_correction.y() = 0.3 * side;
+    EXPECT_EQ(drive.after(1), kTrusted);
+  }
+  EXPECT_EQ(drive.after(8), std::pair(Status::kDegraded, Reason::kSensorsDisagree));
+}
+
+TEST(Health, BlindnessIsDegradedAndThenLost) {
+  Drive drive;
+  drive.after(10);
+  drive.signs.report.accepted = drive.signs.corners = 0;
+  EXPECT_EQ(drive.after(1), std::pair(Status::kDegraded, Reason::kFewCorners));
+  EXPECT_EQ(drive.after(80), std::pair(Status::kLost, Reason::kFewCorners));
+}
+
+}  // namespace
+}  // namespace orcvio
