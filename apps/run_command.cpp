@@ -24,6 +24,8 @@ namespace {
 constexpr std::array kResultNames = {"odometry.tum",     "trajectory.tum", "located.tum",      "objects.json",
                                      "calibration.yaml", "summary.json",   "trajectory.kitti", "trajectory.csv",
                                      "objects.ply",      "report.html",    "states.csv"};
+/// Not among those, as a file of this name in the folder may be the user's own.
+constexpr const char* kDetectionsName = "detections.csv";
 
 struct RunArguments {
   std::filesystem::path input;
@@ -39,6 +41,8 @@ struct RunArguments {
   int threads = std::clamp(static_cast<int>(std::thread::hardware_concurrency()), 1, 4);
   std::vector<std::string> exports;
   ViewArguments views;
+
+  [[nodiscard]] bool exports_detections() const { return std::ranges::count(exports, "detections") > 0; }
 };
 
 RunSettings run_settings(const RunArguments& arguments) {
@@ -46,7 +50,8 @@ RunSettings run_settings(const RunArguments& arguments) {
   if (arguments.no_keypoints) options.objects.keypoints = false;
   if (arguments.no_object_updates) options.objects.update_filter = false;
   if (arguments.no_loop_closure) options.map.loop_closure = false;
-  return {options, arguments.detector, !arguments.initial_state.empty(), arguments.threads};
+  return {options, arguments.detector, !arguments.initial_state.empty(), arguments.threads,
+          arguments.exports_detections()};
 }
 
 std::map<std::string, std::string> given_arguments(const RunArguments& arguments, const Sources& sources) {
@@ -82,6 +87,7 @@ void stage_results(const RunArguments& arguments, const RunResult& result, Stage
     if (format == "euroc")
       files.add(out / "trajectory.csv", trajectory_text(result.trajectory, TrajectoryFormat::kEuroc));
     if (format == "ply") files.add(out / "objects.ply", objects_ply(result.objects));
+    if (format == "detections") files.add(out / kDetectionsName, detections_text(result.detections));
   }
 }
 
@@ -155,9 +161,11 @@ void refuse_to_overwrite_inputs(const RunArguments& arguments, const Rig& rig) {
   std::vector<std::filesystem::path> inputs(rig.files.begin(), rig.files.end());
   const RecordingOptions& recording = arguments.recording;
   inputs.insert(inputs.end(), {recording.poses, recording.detections, recording.imu, recording.frame_stamps});
+  std::vector<const char*> names(kResultNames.begin(), kResultNames.end());
+  if (arguments.exports_detections()) names.push_back(kDetectionsName);
   std::error_code ignored;
   for (const std::filesystem::path& input : inputs) {
-    for (const char* name : kResultNames) {
+    for (const char* name : names) {
       if (!std::filesystem::equivalent(input, arguments.out / name, ignored)) continue;
       throw InputError(input, "the run would replace this file with one of its results; choose another --out");
     }
@@ -244,8 +252,8 @@ void add_run_command(CLI::App& app) {
 
   command.heading("Output");
   command.add("--out", arguments->out, "The folder for the results. Required.").required().shown_as("DIR");
-  command.add("--export", arguments->exports, "Also write kitti or euroc poses, or a ply map; may repeat.")
-      .one_of({"kitti", "euroc", "ply"})
+  command.add("--export", arguments->exports, "Also write kitti or euroc poses, a ply map, or detections.")
+      .one_of({"kitti", "euroc", "ply", "detections"})
       .shown_as("FORMAT");
   command.add_flag("--no-report", arguments->views.no_report, "Skip report.html.");
   command.add("--video", arguments->views.video, "Annotated frames: .avi, or with ffmpeg .mp4, .mkv, .mov, .webm.")

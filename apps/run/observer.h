@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/detections/detections_csv.h"
 #include "io/files.h"
 #include "io/results/summary_file.h"
 #include "orcvio/estimator.h"
@@ -22,8 +23,9 @@ struct RunResult {
   std::vector<StampedPose> located;  ///< The odometry in the given map, as known at each frame.
   std::vector<StampedPose> trajectory;
   std::vector<Object> objects;
-  Calibration calibration;  ///< As refined.
-  Summary summary;          ///< With the warnings.
+  DetectionsByStamp detections;  ///< As they came in, if they are to be exported.
+  Calibration calibration;       ///< As refined.
+  Summary summary;               ///< With the warnings.
 };
 
 /// Follows a run, on the estimator's thread, to write something about it.

@@ -79,6 +79,7 @@ void RunLoop::process(const PreparedStep& prepared) {
   summary.frame_seconds.push_back(watch.seconds());
 
   record(estimate);
+  if (settings_.keep_detections) result_.detections[step.frame.stamp] = step.detections;
   const Stopwatch observing;
   for (const auto& observer : observers_) {
     observer->on_frame({step.frame, estimate, estimator_.features(), estimator_.detections(),

@@ -15,6 +15,7 @@ struct RunSettings {
   std::filesystem::path detector;
   bool start_from_truth = false;
   int threads = 1;
+  bool keep_detections = false;
 };
 
 /// Feeds a recording to an Estimator, and tells the observers and the terminal how it goes.

@@ -33,7 +33,7 @@ std::vector<int> calibration_rows(const State& state) {
 Filter::Filter(const Calibration& calibration, const FilterOptions& options, const Start& start, const ImuBuffer& imu)
     : options_(options),
       state_(calibration, options),
-      corners_(options, options.adapt_noise && start.track_noise ? *start.track_noise : TrackNoise{options.pixel_noise},
+      corners_(options, options.adapt_noise && start.track_noise ? *start.track_noise : declared_track_noise(options),
                start.typical_inverse_depth),
       stillness_(options.pixel_noise),
       last_keyframe_(start.keyframes.back().frame),
@@ -151,7 +151,7 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
     // A rest begins with a keyframe, to which its later frames are held.
     const Parallax parallax = measure_parallax(last_keyframe_, frame, step_since_keyframe().linear());
     report.keyframe = report.at_rest || deserves_keyframe(frame, parallax);
-    if (options_.zero_velocity) rein_in(parallax);
+    if (options_.zero_velocity && options_.pure_rotation) rein_in(parallax);
     let_landmarks_drift(state_, frame, track_noise().drift);
     corners_.observe_landmarks(state_, frame, rows_, report);
   }
@@ -172,7 +172,9 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
 
 Surprise Filter::update(const Clone& past) {
   const Vector3 before = past.world_from_camera.translation();
-  const Surprise surprise = updater_.update(state_, rows_, state_.imu.stamp < scale_held_until_);
+  ScaleCorrection scale = options_.debias_scale ? ScaleCorrection::kDebiased : ScaleCorrection::kPlain;
+  if (state_.imu.stamp < scale_held_until_) scale = ScaleCorrection::kNone;
+  const Surprise surprise = updater_.update(state_, rows_, scale);
   past_correction_ += past.world_from_camera.translation() - before;
   return surprise;
 }

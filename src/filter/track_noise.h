@@ -6,6 +6,7 @@
 
 #include "geometry/types.h"
 #include "orcvio/calibration.h"
+#include "orcvio/odometry_options.h"
 
 namespace orcvio {
 
@@ -13,6 +14,11 @@ struct TrackNoise {
   double white = 0.5;  ///< In pixels.
   double drift = 1;    ///< A factor on `drift_variance`: about 1 in real scenes, and 0 on flat walls.
 };
+
+/// What is assumed before anything has been learnt.
+inline TrackNoise declared_track_noise(const FilterOptions& options) {
+  return {options.pixel_noise, options.track_drift ? 1.0 : 0.0};
+}
 
 /// Where a corner was seen, in the image and in the world's axes.
 struct Bearing {

@@ -41,7 +41,7 @@ void TrackNoiseTuner::count_votes() {
   noise_.white *= std::exp(std::clamp(kWhiteStep * white_votes_, -kLargestWhiteStep, kLargestWhiteStep));
   noise_.white = std::clamp(noise_.white, kQuietest * declared_white_, kNoisiest * declared_white_);
   noise_.drift *= std::exp(std::clamp(kDriftStep * drift_votes_, -kLargestDriftStep, kLargestDriftStep));
-  noise_.drift = std::clamp(noise_.drift, kLeastDrift, kMostDrift);
+  if (noise_.drift > 0) noise_.drift = std::clamp(noise_.drift, kLeastDrift, kMostDrift);
   white_votes_ = drift_votes_ = 0;
 }
 

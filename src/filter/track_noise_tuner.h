@@ -9,7 +9,7 @@ namespace orcvio {
 /// the estimates settle on medians, which outliers hardly move.
 class TrackNoiseTuner {
  public:
-  /// The white noise stays within a factor of four of the declared one.
+  /// The white noise stays within a factor of four of the declared one. A drift of zero stays zero.
   TrackNoiseTuner(const TrackNoise& initial, double declared_white)
       : noise_(initial), declared_white_(declared_white) {}
 

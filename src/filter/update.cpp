@@ -55,7 +55,7 @@ double Updater::chi_square(const State& state, const SparseRows& rows, int first
   return panel.row(padded).squaredNorm();
 }
 
-Surprise Updater::update(State& state, const SparseRows& rows, bool scale_held) {
+Surprise Updater::update(State& state, const SparseRows& rows, ScaleCorrection scale) {
   const int count = rows.size();
   if (count == 0) return {};
   const int size = state.active_size();
@@ -83,9 +83,8 @@ Surprise Updater::update(State& state, const SparseRows& rows, bool scale_held) 
   error_.setZero(state.covariance.rows());
   for (int i = 0; i < count; ++i) error_.head(size) -= panel(last, i) * panel.col(i).segment(padded, size);
   scale_direction(state, scale_before_);
-  if (scale_held) {
-    hold_scale(state, error_);
-  } else {
+  if (scale == ScaleCorrection::kNone) hold_scale(state, error_);
+  if (scale == ScaleCorrection::kDebiased) {
     debias_scale(state, scale_before_, update_force(panel, rows, last, size), error_);
   }
   state.correct(error_);

@@ -13,6 +13,9 @@ struct Surprise {
   double shake = 1;  ///< Of the newest camera's position, apart from the IMU's.
 };
 
+/// What an update may do to the scale; see scale_direction.h.
+enum class ScaleCorrection { kPlain, kDebiased, kNone };
+
 /// The Kalman update and its gate. It exists to keep their memory from frame to frame.
 class Updater {
  public:
@@ -22,7 +25,7 @@ class Updater {
 
   /// With L L^T = H P H^T + I and W = P H^T L^-T, the covariance becomes P - W W^T. That is symmetric by construction,
   /// and nothing is inverted.
-  Surprise update(State& state, const SparseRows& rows, bool scale_held = false);
+  Surprise update(State& state, const SparseRows& rows, ScaleCorrection scale = ScaleCorrection::kPlain);
 
  private:
   /// A zeroed panel for `factor_panel`, with ones on the diagonal.

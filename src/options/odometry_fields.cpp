@@ -19,6 +19,12 @@ std::vector<OptionField> odometry_fields(Options& options) {
       {"filter.estimate_time_offset", &filter.estimate_time_offset, "Refine the offset between the two clocks."},
       {"filter.estimate_extrinsics", &filter.estimate_extrinsics, "Refine the camera's pose on the IMU."},
       {"filter.estimate_intrinsics", &filter.estimate_intrinsics, "Refine the focal length, centre and distortion."},
+      {"filter.track_drift", &filter.track_drift, "Model a corner's drift along its track."},
+      {"filter.debias_scale", &filter.debias_scale, "Take back the push towards a larger scale that an update gives."},
+      {"filter.review_scale", &filter.review_scale, "Solve the last seconds again while the scale is in doubt."},
+      {"filter.pure_rotation", &filter.pure_rotation, "Limit the position's drift while the camera turns on the spot."},
+      {"filter.hold_back_corrections", &filter.hold_back_corrections,
+       "Release corrections of the position gradually, so that poses do not jump."},
   };
 }
 

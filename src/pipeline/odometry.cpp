@@ -125,6 +125,7 @@ FrameReport Odometry::update_filter(const CornerFrame& corners) {
 }
 
 double Odometry::review_scale(const CornerFrame& corners, const FrameReport& report, const ScaleVotes& objects) {
+  if (!options_.filter.review_scale) return 0;
   const auto timer = log_.time("scale review");
   Filter& filter = running_->filter;
   const std::optional<VerifiedStart> start =
@@ -134,7 +135,7 @@ double Odometry::review_scale(const CornerFrame& corners, const FrameReport& rep
   filter = Filter(filter.state().calibration, options_.filter, start->start, imu_);
   const InertialState after = state_at(filter.state().imu, before.stamp, imu_);
   const Matrix3 turn = after.world_from_imu.linear() * before.world_from_imu.linear().transpose();
-  continuity_.absorb((after.world_from_imu.translation() - before.world_from_imu.translation()), log_so3(turn));
+  continuity_.absorb(after.world_from_imu.translation() - before.world_from_imu.translation(), log_so3(turn));
   solved_again_ = camera_poses(*start);
   trajectory_.revise(solved_again_);
   log_.count("reseeds");

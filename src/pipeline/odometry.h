@@ -36,7 +36,9 @@ class Odometry {
   /// That estimate carried on to the newest IMU sample.
   [[nodiscard]] Estimate prediction() const;
   /// Either of those as users get it.
-  [[nodiscard]] Estimate published(const Estimate& best) const { return continuity_.published(best); }
+  [[nodiscard]] Estimate published(const Estimate& best) const {
+    return options_.filter.hold_back_corrections ? continuity_.published(best) : best;
+  }
   /// Null unless it is running.
   [[nodiscard]] const Filter* filter() const { return running_ ? &running_->filter : nullptr; }
   [[nodiscard]] bool made_keyframe() const { return made_keyframe_; }

@@ -119,14 +119,15 @@ std::optional<VerifiedStart> Starter::start_in_motion(const ImuBuffer& imu, cons
   if (!best || !predicts(*best, fitted, frames_.back(), calibration_, options_.pixel_noise, imu)) return std::nullopt;
 
   const std::vector<CornerFrame> keyframes = pick_keyframes(static_cast<int>(frames_.size()));
-  const BundleSolution solution = Bundle(calibration_, options_, {options_.pixel_noise}, keyframes, imu)
+  const BundleSolution solution = Bundle(calibration_, options_, declared_track_noise(options_), keyframes, imu)
                                       .solve(at_keyframes(best->motion, keyframes, imu), priors);
   if (!explains_the_images(solution)) return std::nullopt;
   last_motion_ = solution.motion;
 
   const Pose change = placement(solution.motion.states.front());
   VerifiedStart result{make_start(keyframes, solution, change), {}, solution.scale.sigma, solution.velocity_sigma};
-  result.start.track_noise = TrackNoise{options_.pixel_noise * std::sqrt(std::max(1.0, solution.misfit))};
+  result.start.track_noise = declared_track_noise(options_);
+  result.start.track_noise->white *= std::sqrt(std::max(1.0, solution.misfit));
   for (const CornerFrame& frame : frames_) {
     result.frames.push_back({frame, moved(change, solution.motion.state_at_frame(frame.stamp, imu))});
   }
@@ -174,7 +175,7 @@ std::vector<Motion> Starter::first_guesses(Bundle& bundle, std::span<const Corne
 
 std::optional<BundleSolution> Starter::best_hypothesis(std::span<const CornerFrame> keyframes, const ImuBuffer& imu,
                                                        const ScalePriors& priors) {
-  Bundle bundle(calibration_, options_, {options_.pixel_noise}, keyframes, imu);
+  Bundle bundle(calibration_, options_, declared_track_noise(options_), keyframes, imu);
   waiting_for_ = "corners that last for several frames: the motion may be too fast, or the frames blurred";
   if (bundle.tracks().size() < kLeastStartCorners) return std::nullopt;
 

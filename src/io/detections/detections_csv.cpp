@@ -92,7 +92,7 @@ DetectionsByStamp read_detections(const std::filesystem::path& path) {
   return detections;
 }
 
-void write_detections(const std::filesystem::path& path, const DetectionsByStamp& detections) {
+std::string detections_text(const DetectionsByStamp& detections) {
   bool with_keypoints = false;
   for (const auto& [stamp, frame] : detections) {
     for (const Detection& detection : frame) with_keypoints = with_keypoints || !detection.keypoints.empty();
@@ -107,7 +107,11 @@ void write_detections(const std::filesystem::path& path, const DetectionsByStamp
                           with_keypoints ? "," + keypoints_text(detection.keypoints) : "");
     }
   }
-  write_file(path, text);
+  return text;
+}
+
+void write_detections(const std::filesystem::path& path, const DetectionsByStamp& detections) {
+  write_file(path, detections_text(detections));
 }
 
 }  // namespace orcvio

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <string>
 #include <vector>
 
 #include "orcvio/measurements.h"
@@ -14,6 +15,7 @@ using DetectionsByStamp = std::map<Timestamp, std::vector<Detection>>;
 /// The columns are timestamp_ns, class, score, left, top, right, bottom and, optionally, keypoints: for each one
 /// "index u v variance_u covariance_uv variance_v", all separated by spaces.
 DetectionsByStamp read_detections(const std::filesystem::path& path);
+std::string detections_text(const DetectionsByStamp& detections);
 void write_detections(const std::filesystem::path& path, const DetectionsByStamp& detections);
 
 /// Adds to one frame's detections. Returns what is wrong with it instead, if anything is.
