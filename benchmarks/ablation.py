@@ -18,7 +18,6 @@ VARIANTS = {
     "corrections published at once": "filter: {hold_back_corrections: false}",
     "the declared noise, fixed": "filter: {adapt_noise: false}",
     "no zero-velocity update": "filter: {zero_velocity: false}",
-    "no pure-rotation prior": "filter: {pure_rotation: false}",
     "no landmarks in the state": "filter: {landmarks: 0}",
     "every frame a keyframe": "filter: {keyframe_parallax: 0}",
     "time offset and extrinsics fixed": "filter: {estimate_time_offset: false, estimate_extrinsics: false}",

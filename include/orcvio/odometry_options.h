@@ -21,7 +21,6 @@ struct FilterOptions {
   bool track_drift = true;            ///< Model a corner's drift along its track. Off: its errors count as independent.
   bool debias_scale = true;           ///< Take back the push towards a larger scale that a Kalman update gives.
   bool review_scale = true;           ///< Solve the last seconds again while the scale is in doubt.
-  bool pure_rotation = true;          ///< Limit the drift of the position while the camera turns on the spot.
   bool hold_back_corrections = true;  ///< Release corrections of the position gradually, so that poses do not jump.
 };
 

@@ -12,6 +12,9 @@ namespace {
 constexpr std::size_t kLeastViews = 2;
 constexpr std::size_t kLandmarkViews = 4;
 
+/// Whether a point is clearly nearer than infinity.
+bool shows_depth(double inverse_depth, double variance) { return inverse_depth > 3 * std::sqrt(variance); }
+
 }  // namespace
 
 void CornerUpdate::observe_landmarks(State& state, const CornerFrame& frame, SparseRows& rows, CornerReport& report) {
@@ -29,6 +32,8 @@ void CornerUpdate::observe_landmarks(State& state, const CornerFrame& frame, Spa
     const double unaided = square(rows.residual(first_row)) + square(rows.residual(first_row + 1));
     if (unaided < limit || gate_.chi_square(state, rows, first_row) < limit) {
       ++report.accepted;
+      const int depth_at = landmark.index + 2;
+      if (shows_depth(landmark.point.inverse_depth(), state.covariance(depth_at, depth_at))) ++report.with_depth;
       landmark.misses = 0;
       continue;
     }
@@ -77,6 +82,7 @@ void CornerUpdate::use_tracks(State& state, SparseRows& rows, CornerReport& repo
       information_.add(rig, fit_);
       if (promoted) promote(state, rig, id);
       ++report.accepted;
+      if (shows_depth(fit_.point.inverse_depth(), fit_.covariance(2, 2))) ++report.with_depth;
     } else if (track.size() >= kLeastViews) {
       if (in_view) report.outliers.push_back(id);
       ++report.rejected;

@@ -12,6 +12,7 @@ namespace orcvio {
 /// How a frame's corners fared at the gate.
 struct CornerReport {
   int accepted = 0;
+  int with_depth = 0;  ///< Those of the accepted whose parallax shows a depth, and so tests the velocity.
   int rejected = 0;
   std::vector<std::int64_t> outliers;  ///< Corners still in view that are not worth following.
 };

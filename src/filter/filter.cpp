@@ -151,7 +151,6 @@ FrameReport Filter::add_frame(const CornerFrame& frame, const ImuBuffer& imu) {
     // A rest begins with a keyframe, to which its later frames are held.
     const Parallax parallax = measure_parallax(last_keyframe_, frame, step_since_keyframe().linear());
     report.keyframe = report.at_rest || deserves_keyframe(frame, parallax);
-    if (options_.zero_velocity && options_.pure_rotation) rein_in(parallax);
     let_landmarks_drift(state_, frame, track_noise().drift);
     corners_.observe_landmarks(state_, frame, rows_, report);
   }
@@ -199,24 +198,6 @@ bool Filter::rests(std::span<const ImuStep> steps) {
 
 Pose Filter::step_since_keyframe() const {
   return state_.clones[state_.clones.size() - 2].world_from_camera.inverse() * state_.clones.back().world_from_camera;
-}
-
-void Filter::rein_in(const Parallax& parallax) {
-  constexpr std::size_t kFewLandmarks = 4;
-  constexpr int kLeastShared = 15;
-  constexpr double kLeastTurn = 3;  // Times the parallax. Driving off towards a far scene shows little of either.
-  if (state_.landmarks.size() > kFewLandmarks || parallax.shared < kLeastShared) return;
-  const Pose step = step_since_keyframe();
-  const double least_angle = 0.5 * track_noise().white / state_.calibration.lens.focal_length.x();
-  const double reach = std::max(parallax.angle, least_angle) / corners_.typical_inverse_depth();
-  if (step.translation().norm() < reach || log_so3(step.linear()).norm() < kLeastTurn * parallax.angle) return;
-  append_staying_near(state_, reach, rows_);
-  // The reach is a rough guess, so it yields to an IMU that knows the step twice as well.
-  const double if_known_so_well = step.translation().squaredNorm() / (square(reach) + square(reach / 2));
-  if (updater_.chi_square(state_, rows_, 0) < std::min(if_known_so_well, chi_square_quantile(3, kNormal99))) {
-    update(state_.clones[state_.clones.size() - 2]);
-  }
-  rows_.clear();
 }
 
 bool Filter::deserves_keyframe(const CornerFrame& frame, const Parallax& parallax) const {

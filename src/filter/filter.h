@@ -106,9 +106,6 @@ class Filter {
   bool rests(std::span<const ImuStep> steps);
   [[nodiscard]] Pose step_since_keyframe() const;
   [[nodiscard]] bool deserves_keyframe(const CornerFrame& frame, const Parallax& parallax) const;
-  /// While the camera turns on the spot no corner has a depth, and the IMU drifts freely. Corners would then be placed
-  /// over a baseline that is not there. This pulls back a step that is too long for the parallax.
-  void rein_in(const Parallax& parallax);
   int append_constraints(std::span<const PoseConstraint> constraints);
 
   FilterOptions options_;

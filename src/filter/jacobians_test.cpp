@@ -51,11 +51,6 @@ TEST(FilterJacobians, OfRestAndOfItsTest) {
   });
 }
 
-TEST(FilterJacobians, OfStayingNearTheLastKeyframe) {
-  expect_true_jacobian(example_state(),
-                       [](const State& state, SparseRows& rows) { append_staying_near(state, 2, rows); });
-}
-
 TEST(FilterJacobians, OfANewCloneByTheImuTheTimeOffsetAndTheExtrinsics) {
   const State state = example_state();
   const Vector3 rate(0.5, -1, 0.3);

@@ -66,18 +66,4 @@ void append_rest(const State& state, SparseRows& rows) {
   }
 }
 
-void append_staying_near(const State& state, double metres, SparseRows& rows) {
-  const Clone& now = state.clones.back();
-  const Clone& before = state.clones[state.clones.size() - 2];
-  const Pose now_from_before = now.world_from_camera.inverse() * before.world_from_camera;
-  const Vector3 moved = -now_from_before.translation();
-  const Matrix<3, 6> jacobian =
-      now_from_before.linear() * local_from_invariant(before.world_from_camera, state.pivot).topRows<3>();
-  for (int i = 0; i < 3; ++i) {
-    rows.begin(moved[i] / metres);
-    rows.add(now.index, jacobian.row(i) / metres);
-    rows.add(before.index, -jacobian.row(i) / metres);
-  }
-}
-
 }  // namespace orcvio

@@ -1,6 +1,6 @@
 #pragma once
 
-// The zero-velocity update, and its like for a turn on the spot.
+// The zero-velocity update.
 
 #include <deque>
 
@@ -29,8 +29,5 @@ void append_rest_test(const State& state, std::span<const ImuStep> steps, Sparse
 
 /// Appends rows that say that the IMU has no velocity, and that the newest clone is where the one before it was.
 void append_rest(const State& state, SparseRows& rows);
-
-/// Appends rows that say that the newest clone, however it has turned, is within about `metres` of the one before it.
-void append_staying_near(const State& state, double metres, SparseRows& rows);
 
 }  // namespace orcvio

@@ -81,6 +81,8 @@ void debias_scale(const State& state, const Eigen::VectorXd& direction, const Ei
   constexpr double kMostSigmas = 0.5;
   // To first order this is 1. Real flights, whose IMU errors are coloured, need a little more.
   constexpr double kWorkGain = 1.1;
+  // The term is of first order. Beyond this sigma of the scale it overshoots on real drives, so it fades out there.
+  constexpr double kFadingSigma = 0.035;
   const Stretch stretch(state);
   if (!stretch.has_shape()) return;
   // The direction moves by the part of the correction that is neither a stretch nor a turn of the whole window.
@@ -94,8 +96,9 @@ void debias_scale(const State& state, const Eigen::VectorXd& direction, const Ei
                              turn.cross(clone.world_from_camera.translation() - state.pivot);
     work += force.segment<3>(clone.index).dot(reshaped);
   }
+  const double gain = kWorkGain / (1 + square(stretch.variance() / square(kFadingSigma)));
   const double limit = kMostSigmas / std::sqrt(stretch.variance());
-  correction.head(state.active_size()) -= std::clamp(kWorkGain * work, -limit, limit) * stretch.cross_covariance();
+  correction.head(state.active_size()) -= std::clamp(gain * work, -limit, limit) * stretch.cross_covariance();
 }
 
 void hold_scale(const State& state, Eigen::VectorXd& correction) {

@@ -67,6 +67,16 @@ Matrix6 adjoint(const Pose& pose) {
   return result;
 }
 
+Pose change_between(const Pose& before, const Pose& after) {
+  const Matrix3 turn = orthonormalised(after.linear() * before.linear().transpose());
+  return make_pose(turn, after.translation() - turn * before.translation());
+}
+
+const Pose* find_pose(std::span<const StampedPose> poses, Timestamp stamp) {
+  const auto found = std::ranges::lower_bound(poses, stamp, {}, &StampedPose::stamp);
+  return found != poses.end() && found->stamp == stamp ? &found->pose : nullptr;
+}
+
 Pose interpolate(const Pose& from, const Pose& to, double fraction) {
   return make_pose(from.linear() * exp_so3(fraction * log_so3(from.linear().transpose() * to.linear())),
                    from.translation() + fraction * (to.translation() - from.translation()));

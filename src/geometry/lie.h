@@ -2,6 +2,8 @@
 
 // SO(3) and SE(3). A twist is (translation, rotation), as in the paper.
 
+#include <span>
+
 #include "geometry/types.h"
 
 namespace orcvio {
@@ -27,6 +29,12 @@ Vector6 log_se3(const Pose& pose);
 
 /// pose * exp(twist) = exp(adjoint(pose) * twist) * pose.
 Matrix6 adjoint(const Pose& pose);
+
+/// The change of the world's frame that takes `before` to `after`. Repeating it gathers no rounding errors.
+Pose change_between(const Pose& before, const Pose& after);
+
+/// The pose with this stamp among poses in order of time, or null.
+const Pose* find_pose(std::span<const StampedPose> poses, Timestamp stamp);
 
 /// Straight between the positions, and along the shortest arc between the orientations.
 Pose interpolate(const Pose& from, const Pose& to, double fraction);

@@ -31,8 +31,8 @@ class Associator {
 
   std::vector<Match> match(const DetectedView& view, const Locator& locate);
 
-  /// Applies a correction, in the world, to the last frame's pose, so that it is not mistaken for motion.
-  void correct_last_pose(const Pose& correction) { world_from_camera_ = correction * world_from_camera_; }
+  /// Takes a better pose for the last frame, so that its correction is not mistaken for motion.
+  void revise_last_pose(const Pose& world_from_camera) { world_from_camera_ = world_from_camera; }
 
   [[nodiscard]] bool follows(std::int64_t track) const { return tracker_.follows(track); }
   void clear() { tracker_.clear(); }

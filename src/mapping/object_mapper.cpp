@@ -5,12 +5,12 @@
 #include <map>
 #include <utility>
 
+#include "geometry/lie.h"
 #include "mapping/association.h"
 #include "mapping/filter_update.h"
 #include "mapping/object_map.h"
 #include "mapping/object_track.h"
 #include "mapping/path_shift.h"
-#include "mapping/recent_poses.h"
 #include "perception/appearance.h"
 #include "perception/keypoint_tracker.h"
 #include "sensors/lens.h"
@@ -55,7 +55,6 @@ struct ObjectMapper::Parts {
   Associator associator{lens, classes};
   KeypointTracker keypoint_tracker;
   std::map<std::int64_t, OpenTrack> tracks;  ///< By box track; those that it has lost are dormant.
-  RecentPoses recent_poses;
   PathShift path_shift;
   ScaleGate scale_gate;
   ObjectMap spent;  ///< The objects whose priors the filter has had.
@@ -150,7 +149,6 @@ void ObjectMapper::observe(const DetectedView& view, const Image& image) {
     return entry == parts.tracks.end() ? std::nullopt : entry->second.track.position(parts.stamp);
   });
   parts.stamp = view.stamp;
-  parts.recent_poses.add({view.stamp, view.world_from_camera});
   parts.find_keypoints(image, matches);
   for (Match& match : matches) parts.extend_track(std::move(match), image);
   if (parts.path_shift.extend(view.stamp, view.world_from_camera.translation())) parts.improve_path();
@@ -158,19 +156,20 @@ void ObjectMapper::observe(const DetectedView& view, const Image& image) {
 }
 
 void ObjectMapper::revise(std::span<const StampedPose> poses) {
-  if (parts_->tracks.empty()) return;
-  const PoseCorrections corrections = parts_->recent_poses.revise(poses);
-  if (corrections.empty()) return;
-  parts_->associator.correct_last_pose(corrections.at(parts_->stamp));
+  if (poses.empty()) return;
+  if (const Pose* last = find_pose(poses, parts_->stamp)) parts_->associator.revise_last_pose(*last);
   for (auto& [id, open] : parts_->tracks) {
-    // A track that has left the window has settled, as have the poses that saw it.
-    if (open.track.last_seen() < poses.front().stamp) continue;
-    open.track.correct_poses([&](Timestamp stamp) { return corrections.at(stamp); });
+    if (open.track.last_seen() >= poses.front().stamp) open.track.revise(poses);
+  }
+}
+
+void ObjectMapper::refit_since(Timestamp stamp) {
+  for (auto& [id, open] : parts_->tracks) {
+    if (open.track.last_seen() >= stamp) open.track.settle();
   }
 }
 
 std::vector<PoseConstraint> ObjectMapper::take_constraints(std::span<const StampedPose> window) {
-  revise(window);
   std::vector<PoseConstraint> constraints;
   for (auto& [id, open] : parts_->tracks) {
     std::optional<PoseConstraint> constraint = spend_track(open.track, window);
@@ -180,14 +179,6 @@ std::vector<PoseConstraint> ObjectMapper::take_constraints(std::span<const Stamp
   return constraints;
 }
 
-void ObjectMapper::replace_poses(std::span<const StampedPose> poses) {
-  const PoseCorrections corrections = parts_->recent_poses.revise(poses);
-  if (!corrections.empty()) parts_->associator.correct_last_pose(corrections.at(parts_->stamp));
-  for (auto& [id, open] : parts_->tracks) {
-    if (open.track.last_seen() >= poses.front().stamp) open.track.replace_poses(poses);
-  }
-}
-
 std::vector<ScaleVote> ObjectMapper::vote_on_scale(std::span<const DetectedView> views) const {
   return scale_votes(parts_->lens, parts_->classes, views);
 }
@@ -195,7 +186,6 @@ std::vector<ScaleVote> ObjectMapper::vote_on_scale(std::span<const DetectedView>
 void ObjectMapper::end_tracks() {
   parts_->close_tracks(true);
   parts_->associator.clear();
-  parts_->recent_poses.clear();
   parts_->path_shift.clear();
   parts_->scale_gate = {};
 }

@@ -25,15 +25,14 @@ class ObjectMapper {
   /// Takes frames in order of time, those without detections too. The image may be empty.
   void observe(const DetectedView& view, const Image& image);
 
-  /// Replaces the poses of frames observed lately with better ones.
+  /// Takes better poses for every frame since some instant, and moves the objects that were seen from them.
   void revise(std::span<const StampedPose> poses);
+  /// Fits the objects that were seen since then again, from every first guess, as a new scale needs.
+  void refit_since(Timestamp stamp);
 
-  /// Constraints on the poses in `window`, oldest first, and linearised at them. The oldest is about to leave.
+  /// Constraints on the poses in `window`, oldest first, which the sightings must have. The oldest is about to leave.
   /// No sighting, and no object's prior, is ever handed out twice.
   std::vector<PoseConstraint> take_constraints(std::span<const StampedPose> window);
-
-  /// Takes new poses for every frame of the last seconds, perhaps at another scale, and fits their objects again.
-  void replace_poses(std::span<const StampedPose> poses);
 
   /// See metric_scale.h.
   [[nodiscard]] std::vector<ScaleVote> vote_on_scale(std::span<const DetectedView> views) const;

@@ -208,9 +208,9 @@ TEST_F(Street, CarsFollowAPathThatIsSolvedAgainAtAnotherScale) {
     DetectedView view = view_from(camera);
     view.world_from_camera.translation().x() *= 1.1;
     mapper->observe(view, {});
-    mapper->revise(std::vector<StampedPose>{{view.stamp, view.world_from_camera}});
   }
-  mapper->replace_poses(path);
+  mapper->revise(path);
+  mapper->refit_since(path.front().stamp);
   const std::vector<Object> objects = mapper->open_objects();
   ASSERT_EQ(objects.size(), cars.size());
   for (const Object& object : objects) {

@@ -97,27 +97,13 @@ void ObjectTrack::move_fits(const Pose& change) {
   if (motion_) motion_->instance.world_from_object = change * motion_->instance.world_from_object;
 }
 
-void ObjectTrack::correct_poses(const std::function<Pose(Timestamp)>& correction) {
-  // The shifts are no part of the poses that are corrected.
+void ObjectTrack::revise(std::span<const StampedPose> poses) {
+  const Pose last_before = sightings_.back().world_from_camera;
   for (Sighting& sighting : sightings_) {
-    const Eigen::Translation3d shift(sighting.shift);
-    sighting.world_from_camera = shift * correction(sighting.stamp) * shift.inverse() * sighting.world_from_camera;
+    const Pose* camera = find_pose(poses, sighting.stamp);
+    if (camera != nullptr) sighting.world_from_camera = Eigen::Translation3d(sighting.shift) * *camera;
   }
-  move_fits(correction(last_seen()));
-}
-
-void ObjectTrack::replace_poses(std::span<const StampedPose> poses) {
-  Pose change = Pose::Identity();
-  for (Sighting& sighting : sightings_) {
-    const auto found = std::ranges::lower_bound(poses, sighting.stamp, {}, &StampedPose::stamp);
-    if (found == poses.end() || found->stamp != sighting.stamp) continue;
-    const Pose camera = Eigen::Translation3d(sighting.shift) * found->pose;
-    change = camera * sighting.world_from_camera.inverse();
-    sighting.world_from_camera = camera;
-  }
-  change.linear() = orthonormalised(change.linear());
-  move_fits(change);
-  settle();
+  move_fits(change_between(last_before, sightings_.back().world_from_camera));
 }
 
 void ObjectTrack::shift_path(const std::function<Vector3(Timestamp)>& change) {

@@ -27,11 +27,8 @@ class ObjectTrack {
   /// Takes over an earlier track, and its id, if one still object explains both. Returns whether it did.
   bool absorb(const ObjectTrack& earlier);
 
-  /// Moves each sighting's camera by the correction, in the world, for its stamp.
-  void correct_poses(const std::function<Pose(Timestamp)>& correction);
-
-  /// Gives each sighting the pose for its stamp, if there is one, and fits again.
-  void replace_poses(std::span<const StampedPose> poses);
+  /// Gives each sighting the pose for its stamp, if there is one. The fit moves with the last of them.
+  void revise(std::span<const StampedPose> poses);
 
   /// Adds to each sighting's shift the change for its stamp.
   void shift_path(const std::function<Vector3(Timestamp)>& change);

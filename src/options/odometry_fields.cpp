@@ -22,7 +22,6 @@ std::vector<OptionField> odometry_fields(Options& options) {
       {"filter.track_drift", &filter.track_drift, "Model a corner's drift along its track."},
       {"filter.debias_scale", &filter.debias_scale, "Take back the push towards a larger scale that an update gives."},
       {"filter.review_scale", &filter.review_scale, "Solve the last seconds again while the scale is in doubt."},
-      {"filter.pure_rotation", &filter.pure_rotation, "Limit the position's drift while the camera turns on the spot."},
       {"filter.hold_back_corrections", &filter.hold_back_corrections,
        "Release corrections of the position gradually, so that poses do not jump."},
   };

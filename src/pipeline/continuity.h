@@ -18,6 +18,9 @@ class Continuity {
   /// Releases what the time and the speed allow.
   void advance(double seconds, double speed, double scale_sigma);
 
+  /// How far the published orientation is behind, in radians.
+  [[nodiscard]] double held_turn() const { return turn_.norm(); }
+
   [[nodiscard]] Estimate published(Estimate best) const;
 
  private:

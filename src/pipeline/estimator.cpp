@@ -52,13 +52,16 @@ class Estimator::Pipeline {
     {
       const auto timer = log.time("objects");
       const std::vector<StampedPose> window = filter.window();
-      if (!odometry.solved_again().empty()) objects.mapper().replace_poses(odometry.solved_again());
-      if (odometry.made_keyframe()) objects.mapper().revise(trajectory.revise(window));
+      if (const auto solved = odometry.solved_again(); !solved.empty()) {
+        objects.mapper().revise(trajectory.revise(solved));
+        objects.mapper().refit_since(solved.front().stamp);
+      } else if (odometry.made_keyframe()) {
+        objects.mapper().revise(trajectory.revise(window));
+      }
       objects.advance(false);
       if (update_from_objects && filter.window_full()) constraints = objects.mapper().take_constraints(window);
     }
     odometry.add_constraints(constraints);
-    if (!constraints.empty()) objects.mapper().revise(trajectory.revise(filter.window()));
   }
 
   /// Asks the objects about the scale, if the odometry wants to know. It gets their votes with the next frame.

@@ -17,6 +17,10 @@ constexpr int kFewCorners = 15;
 constexpr double kLongestContradiction = 1;
 constexpr double kLongestUnconfirmed = 1;
 constexpr double kLongestBlind = 5;
+/// A published orientation that lags by the first gives a wrong direction of travel. The second would take too long to
+/// release, so it is a break.
+constexpr double kMostTrustedTurn = 4 * kDegree;
+constexpr double kMostHeldTurn = 20 * kDegree;
 
 double promised_speed_error(const Estimate& estimate) {
   return kPromisedMetres / kPromisedSeconds + kPromisedShare * estimate.velocity.norm();
@@ -39,16 +43,21 @@ Verdict Health::assess(const HealthSigns& signs, const Estimate& estimate) {
   const double elapsed = to_seconds(estimate.stamp - last_frame_);
   last_frame_ = estimate.stamp;
   const double fade = std::exp(-elapsed / kCountMemory);
-  accepted_ = fade * accepted_ + report.accepted + (report.at_rest ? signs.corners : 0);
+  // What confirmed the estimate before a jolt says nothing of it afterwards. Nor do corners without parallax, which
+  // fit any velocity: only those with a depth can end a contradiction.
+  if (report.jolted()) accepted_ = 0;
+  const bool accused = report.jolted() || this->contradicted();
+  accepted_ = fade * accepted_ + (accused ? report.with_depth : report.accepted) + (report.at_rest ? signs.corners : 0);
   rejected_ = fade * rejected_ + report.rejected;
 
-  const bool contradicted = rejected_ > std::max<double>(accepted_, kFewCorners);
+  const bool contradicted = accused ? accepted_ < std::max<double>(rejected_, kFewCorners)
+                                    : rejected_ > std::max<double>(accepted_, kFewCorners);
   contradicted_seconds_ = contradicted ? contradicted_seconds_ + std::min(elapsed, kCountMemory) : 0;
   if (!contradicted && accepted_ >= kFewCorners) last_confirmed_ = estimate.stamp;
   const double blind = to_seconds(estimate.stamp - last_confirmed_);
-  const bool precise = keeps_promise(signs, estimate, elapsed);
+  const bool precise = keeps_promise(signs, estimate, elapsed) && signs.held_turn < kMostTrustedTurn;
 
-  if (!plausible(estimate) || contradicted_seconds_ > kLongestContradiction) {
+  if (!plausible(estimate) || contradicted_seconds_ > kLongestContradiction || signs.held_turn > kMostHeldTurn) {
     return {Status::kLost, Reason::kSensorsDisagree};
   }
   if (blind > kLongestBlind) return {Status::kLost, Reason::kFewCorners};

@@ -12,6 +12,7 @@ struct HealthSigns {
   int corners = 0;
   double velocity_sigma = 0;         ///< In the IMU's own axes, the doubt about the scale included.
   double correction = 0;             ///< The change of velocity, in m/s, that a new solution has just made.
+  double held_turn = 0;              ///< What the published orientation still lacks of such corrections, in radians.
   Reason objection = Reason::kNone;  ///< From outside the filter.
 };
 

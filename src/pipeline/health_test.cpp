@@ -60,6 +60,17 @@ TEST(Health, ASureFilterIsNotBelievedAgainstTheImagesOrTheObjects) {
   EXPECT_EQ(drive.after(10), std::pair(Status::kLost, Reason::kSensorsDisagree));
 }
 
+TEST(Health, AfterAJoltOnlyCornersWithADepthRestoreTrust) {
+  for (const int with_depth : {0, 40}) {
+    Drive drive;
+    drive.after(10);
+    drive.signs.report = {{.accepted = 0, .rejected = 40, .outliers = {}}};
+    EXPECT_EQ(drive.after(1), std::pair(Status::kDegraded, Reason::kSensorsDisagree));
+    drive.signs.report = {{.accepted = 100, .with_depth = with_depth, .outliers = {}}};
+    EXPECT_EQ(drive.after(11).first, with_depth > 0 ? Status::kTracking : Status::kLost);
+  }
+}
+
 TEST(Health, ImagesThatKeepPullingOneWayAreADisagreement) {
   Drive drive;
   for (const double side : {1, -1, 1, -1, 1, -1, 1, -1}) {

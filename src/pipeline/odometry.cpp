@@ -86,6 +86,7 @@ void Odometry::begin(const VerifiedStart& start) {
   Filter filter(calibration_, options_.filter, start.start, imu_);
   const Health health(filter.state().imu.stamp);
   running_.emplace(Running{std::move(filter), ScaleReview(start), health});
+  trajectory_.begin_segment();
   for (const StampedPose& camera : camera_poses(start)) trajectory_.add(camera);
   HealthSigns signs;
   signs.corners = static_cast<int>(start.frames.back().frame.corners.size());
@@ -98,6 +99,7 @@ void Odometry::update(const CornerFrame& corners, const ScaleVotes& objects) {
   HealthSigns signs{update_filter(corners), static_cast<int>(corners.corners.size())};
   signs.correction = review_scale(corners, signs.report, objects);
   signs.objection = imu_lag(corners.stamp) > kHeldImuSeconds ? Reason::kNoRecentData : running_->review.objection();
+  signs.held_turn = continuity_.held_turn();
   const Verdict verdict = assess(signs);
   if (verdict.status == Status::kLost) return give_up(corners.stamp, verdict.reason);
 
@@ -137,7 +139,6 @@ double Odometry::review_scale(const CornerFrame& corners, const FrameReport& rep
   const Matrix3 turn = after.world_from_imu.linear() * before.world_from_imu.linear().transpose();
   continuity_.absorb(after.world_from_imu.translation() - before.world_from_imu.translation(), log_so3(turn));
   solved_again_ = camera_poses(*start);
-  trajectory_.revise(solved_again_);
   log_.count("reseeds");
   return (after.velocity - turn * before.velocity).norm();
 }
@@ -151,6 +152,7 @@ void Odometry::give_up(Timestamp frame_stamp, Reason reason) {
   log_.note(Trouble::kDiverged, running_->filter.state().imu.stamp);
   // What a diverged filter learnt of the calibration is not to be trusted either.
   running_.reset();
+  continuity_ = {};
   solved_again_.clear();
   starter_ = Starter(calibration_, options_.filter, last_known_);
   estimate_ = Estimate();

@@ -69,7 +69,7 @@ void PlaceStage::add_waypoint(const StampedPose& camera, const Estimate& estimat
 
 void PlaceStage::advance(const Estimate& estimate) {
   collect();
-  const std::deque<StampedPose>& poses = trajectory_.poses();
+  const std::span<const StampedPose> poses = trajectory_.poses();
   if (closer_.searching() && to_seconds(poses.back().stamp - last_waypoint_) > kSearchLatency) {
     const auto timer = log_.time("places");
     closer_.settle();

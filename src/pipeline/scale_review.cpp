@@ -7,7 +7,8 @@
 namespace orcvio {
 namespace {
 
-/// In seconds. Reviews come sooner after a start, when each adds much to the frames that the last one had.
+/// In seconds. Reviews come sooner after a start, when each adds much to the frames that the last one had, and after a
+/// jolt.
 constexpr double kShortestReviewPeriod = 0.34;
 constexpr double kLongestReviewPeriod = 0.94;
 /// A fitted start is reviewed for this long, however sure it is.
@@ -51,7 +52,7 @@ std::optional<VerifiedStart> ScaleReview::add_frame(const CornerFrame& frame, co
   const double age = to_seconds(frame.stamp - started_);
   if (report.jolted()) jolted_ = true;
   if (!std::exchange(votes_asked_, false)) {
-    const double period = std::clamp(age / 2, kShortestReviewPeriod, kLongestReviewPeriod);
+    const double period = std::clamp(jolted_ ? 0 : age / 2, kShortestReviewPeriod, kLongestReviewPeriod);
     votes_asked_ = !report.at_rest && to_seconds(frame.stamp - last_review_) >= period;
     if (votes_asked_) last_review_ = frame.stamp;
     if (report.at_rest) objection_ = Reason::kNone;

@@ -17,5 +17,16 @@ TEST(TrajectoryStore, AnUpdateBetweenKeyframesMovesAFrameOnce) {
   EXPECT_DOUBLE_EQ(store.poses().back().pose.translation().x(), 1.25);
 }
 
+TEST(TrajectoryStore, SpreadsACorrectionOverTheTravelBeforeItButNotAcrossABreak) {
+  TrajectoryStore store;
+  store.add(along_x(0, -5));
+  store.begin_segment();
+  const std::array places = {0.0, 1.0, 1.0, 3.0, 4.0, 5.0};
+  for (int k = 0; k < std::ssize(places); ++k) store.add(along_x(k + 1, places[k]));
+  EXPECT_EQ(store.revise(std::array{along_x(5, 4.4)}).size(), places.size());
+  const std::array expected = {-5.0, 0.0, 1.1, 1.1, 3.3, 4.4, 5.4};
+  for (std::size_t k = 0; k < expected.size(); ++k) EXPECT_NEAR(store.poses()[k].pose(0, 3), expected[k], 1e-12) << k;
+}
+
 }  // namespace
 }  // namespace orcvio

@@ -322,6 +322,7 @@ BundleSolution Bundle::solve(Motion guess, const ScalePriors& priors) {
   solution.scale.sigma = std::hypot(solution.scale.sigma, solution.scale.log_factor);
   solution.cost = cost(motion, 1);
   solution.misfit = corners_.misfit();
+  solution.worst_misfit = corners_.worst_interval_misfit();
   solution.share_in_front = corners_.depths().share_in_front;
   solution.imu_noise = imu_noise_;
   preintegrate(motion);

@@ -25,6 +25,7 @@ struct BundleSolution {
   Motion motion;
   double cost = 0;
   double misfit = 0;          ///< The median over the tracks of chi-square per degree of freedom.
+  double worst_misfit = 0;    ///< That of the tracks across one interval, where it is largest.
   double share_in_front = 0;  ///< Of the points whose depth the parallax shows.
   ImuNoise imu_noise;         ///< As large as the fit needed.
   FusedScale scale;

@@ -64,6 +64,20 @@ double CornerTerms::misfit() const {
   return median(std::move(misfits));
 }
 
+double CornerTerms::worst_interval_misfit() const {
+  std::vector<std::vector<double>> by_interval(cameras_.size());
+  for (std::size_t i = 0; i < tracks_.size(); ++i) {
+    for (int k = tracks_[i].front().camera; k < tracks_[i].back().camera; ++k) {
+      by_interval[k].push_back(track_misfit(fits_[i]));
+    }
+  }
+  double worst = 0;
+  for (std::vector<double>& misfits : by_interval) {
+    if (std::ssize(misfits) >= kHandfulOfPoints) worst = std::max(worst, median(std::move(misfits)));
+  }
+  return worst;
+}
+
 double CornerTerms::cost(double misfit) const {
   const double knee = kCauchyMisfit * misfit;
   double sum = 0;

@@ -29,6 +29,8 @@ class CornerTerms {
   void fit(std::span<const Pose> cameras);
   /// The median over the tracks of chi-square per degree of freedom.
   [[nodiscard]] double misfit() const;
+  /// The same over the tracks that cross each interval between keyframes, for the interval where it is largest.
+  [[nodiscard]] double worst_interval_misfit() const;
   /// Cauchy's loss, with its knee at a few times the given misfit.
   [[nodiscard]] double cost(double misfit) const;
   [[nodiscard]] Depths depths() const;

@@ -11,6 +11,8 @@ constexpr double kKeyframePeriod = 0.17;
 constexpr int kLeastWindowKeyframes = 11;
 constexpr std::size_t kLeastWindowTracks = 30;
 constexpr double kWorstWindowMisfit = 3;
+/// A solution that most tracks fit may still be torn in two where the IMU failed, with a scale of its own on each side.
+constexpr double kWorstIntervalMisfit = 10;
 
 }  // namespace
 
@@ -53,7 +55,8 @@ std::optional<VerifiedStart> LongWindow::solve(const Filter& filter, const Pose&
   const Entry& first = entries_.front();
   const BundleSolution solution =
       bundle.solve(std::move(guess), {.speed = first.speed, .speed_sigma = first.speed_sigma, .objects = &objects});
-  if (absurdity(solution) || solution.misfit > kWorstWindowMisfit) return std::nullopt;
+  if (absurdity(solution) || solution.misfit > kWorstWindowMisfit || solution.worst_misfit > kWorstIntervalMisfit)
+    return std::nullopt;
 
   const Pose change = heading_alignment(solution.motion.states.front().world_from_imu, first_pose);
   VerifiedStart result{make_start(keyframes, solution, change), {}, solution.scale.sigma, solution.velocity_sigma};

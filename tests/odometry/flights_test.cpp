@@ -79,23 +79,48 @@ TEST(Odometry, TakesTheScaleFromCarsWhenItStartsAtConstantVelocity) {
 }
 
 /// Cruises past parked cars from a state whose speed is wrong, and which the filter is told to be sure of.
-RunOutcome cruise_from_a_wrong_speed(double factor, bool object_updates) {
+RunOutcome cruise_from_a_wrong_speed(double factor, const Options& options = {}) {
   const testing::ScratchFolder folder;
   Sequence sequence = simulate({.path = write_straight_road(folder / "road.txt"), .duration = 10, .start = 10});
   sequence.frames.front().truth.velocity *= factor;
-  RunSettings settings{.objects = true};
-  settings.options.objects.update_filter = object_updates;
-  return run_simulated(sequence, settings);
+  return run_simulated(sequence, {.options = options, .objects = true});
 }
 
 TEST(Odometry, ParkedCarsOverruleAWrongScaleWithoutAJump) {
   for (const double factor : {0.7, 1.3}) {
-    const RunOutcome with = cruise_from_a_wrong_speed(factor, true);
+    const RunOutcome with = cruise_from_a_wrong_speed(factor);
     EXPECT_NEAR(with.estimates.back().velocity.norm(), 10, 0.5) << factor;
     EXPECT_EQ(with.estimates.back().status, Status::kTracking) << factor;
     EXPECT_LT(longest_step(with), 1.45) << factor;  // A frame's travel is 1 m.
-    EXPECT_GT(std::abs(cruise_from_a_wrong_speed(factor, false).estimates.back().velocity.norm() - 10), 2) << factor;
+    Options options;
+    options.objects.update_filter = false;
+    EXPECT_GT(std::abs(cruise_from_a_wrong_speed(factor, options).estimates.back().velocity.norm() - 10), 2) << factor;
   }
+}
+
+TEST(Odometry, JumpsWithoutHoldingCorrectionsBackAndStaysWrongWithoutTheReview) {
+  EXPECT_GT(longest_step(cruise_from_a_wrong_speed(1.3, {.filter = {.hold_back_corrections = false}})), 2);
+  const RunOutcome unreviewed = cruise_from_a_wrong_speed(1.3, {.filter = {.review_scale = false}});
+  EXPECT_GT(unreviewed.estimates.back().velocity.norm(), 11);
+}
+
+TEST(Odometry, TakesBackThePushTowardsALargerScale) {
+  const testing::ScratchFolder folder;
+  double plain = 0;
+  double debiased = 0;
+  constexpr int kRuns = 4;
+  for (std::uint64_t seed = 1; seed <= kRuns; ++seed) {
+    const Sequence sequence =
+        simulate({.path = write_straight_road(folder / "road.txt"), .seed = seed, .duration = 20, .start = 10});
+    const auto speed_error = [&](bool debias) {
+      const Options options{.filter = {.debias_scale = debias, .review_scale = false}};
+      return run_simulated(sequence, {.options = options}).estimates.back().velocity.norm() / 10 - 1;
+    };
+    plain += speed_error(false) / kRuns;
+    debiased += speed_error(true) / kRuns;
+  }
+  EXPECT_GT(plain, 0.015);
+  EXPECT_LT(std::abs(debiased), 0.015);
 }
 
 TEST(Odometry, SaysThatItDoesNotKnowTheScaleWhileItCruises) {

@@ -1,5 +1,6 @@
 """What `orcvio run` and `orcvio config` promise of their status, their streams and their files."""
 
+import json
 import os
 import pty
 import resource
@@ -91,6 +92,20 @@ class Results(unittest.TestCase):
         self.assertEqual(len(outcome.positions), 20)
         self.assertIn("in a gap of the poses: 40 ", outcome.stderr)
         self.assertIn("outside the frame: 1;", outcome.stderr)
+
+    def test_exported_detections_give_the_same_map_and_are_never_overwritten(self) -> None:
+        clip, poses = kitti_clip(9), scratch_folder() / "poses.tum"
+        poses.write_text("1317050411.5 0 0 0 0 0 0 1\n1317050412.5 8.5 0 0 0 0 0 1\n")
+        first = run_program(clip, "--poses", poses, "--detector", DETECTOR, "--export", "detections")
+        again = ("run", clip, "--poses", poses, "--detections", first / "detections.csv", "--out", first)
+        detected = json.loads((first / "objects.json").read_text())["objects"]
+        self.assertEqual(orcvio(*again, "--export", "detections").status, 2)
+        self.assertEqual(orcvio(*again).status, 0)
+        self.assertTrue((first / "detections.csv").exists())
+        replayed = json.loads((first / "objects.json").read_text())["objects"]
+        self.assertGreater(len(detected), 0)
+        np.testing.assert_allclose([one["position"] for one in replayed], [one["position"] for one in detected],
+                                   atol=0.1)
 
     def test_threads_do_not_change_the_result(self) -> None:
         poses = scratch_folder() / "poses.tum"

@@ -242,6 +242,16 @@ class SurvivedFaults(unittest.TestCase):
         self.replace_frames(range(40, 140, 20), folder / "absent.png")
         self.survives("corrupt frames skipped: 10 ", "missing frames skipped: 5 ")
 
+    def test_a_false_acceleration_is_never_trusted(self) -> None:
+        at_rest = 4400
+        for first, samples, force in (IN_MOTION, 200, 30), (IN_MOTION, 100, 2), (at_rest, 100, 2):
+            with self.subTest(first=first, force=force):
+                flight = Flight(first // 10 + 160)
+                flight.readings[first:first + samples, 3:] += force
+                scores = evaluate(MH01, estimate(flight.write()).folder)
+                self.assertEqual(scores["misled_s"], 0)
+                self.assertGreater(scores["trusted"], 0.1)
+
     def test_divergence_is_a_break_and_then_a_new_start(self) -> None:
         self.flight.readings[IN_MOTION:IN_MOTION + 200, 3:] += 30
         outcome = estimate(self.flight.write())
