@@ -11,14 +11,16 @@ option(ORCVIO_SANITIZE "Build with ASan and UBSan" OFF)
 include(cmake/settings.cmake)
 include(cmake/modules.cmake)
 
-# In the order data flows: a module may link only to those before it.
+# In the order in which a frame passes through them. Each may link only to those before it.
 set(ORCVIO_MODULES
-    support geometry sensors options io numerics tracking filter startup objects perception mapping places
-    pipeline live diagnosis evaluation simulation report)
+    core sensors io
+    frontend/features frontend/detection
+    odometry/msckf odometry/initialization odometry
+    objects/model objects/tracking
+    mapping pipeline
+    tools/diagnosis tools/evaluation tools/simulation tools/report tools/replay)
 foreach(module IN LISTS ORCVIO_MODULES)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt)
-    add_subdirectory(src/${module})
-  endif()
+  add_subdirectory(src/${module})
 endforeach()
 
 foreach(part IN ITEMS apps tests fuzz benchmarks packaging examples python)

@@ -9,7 +9,7 @@ DEMO = $(BUILD)/demo
 CONFIGURE = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
 
-.PHONY: program demo test models package clean
+.PHONY: program demo test docs models package clean
 .NOTPARALLEL:
 
 program:
@@ -32,6 +32,12 @@ test:
 	@$(CONFIGURE) -DORCVIO_TESTS=ON -DORCVIO_PYTHON=ON -DORCVIO_ROS=ON $(CMAKE_ARGS)
 	@$(COMPILE)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
+
+docs: program
+	@tools/install-packages docs
+	tools/options-table $(ORCVIO) > $(BUILD)/options.md && cp $(BUILD)/options.md docs/options.md
+	ORCVIO_DOCS=$(BUILD)/docs doxygen docs/Doxyfile
+	@echo "Reference:   $(abspath $(BUILD))/docs/html/index.html"
 
 models:
 	@tools/install-packages models

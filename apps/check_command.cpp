@@ -2,11 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "diagnosis/diagnosis.h"
-#include "io/playback.h"
 #include "io/text/fields.h"
 #include "recording_arguments.h"
 #include "terminal.h"
+#include "tools/diagnosis/diagnosis.h"
 
 namespace orcvio::cli {
 namespace {

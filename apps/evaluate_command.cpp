@@ -3,10 +3,10 @@
 #include <cstdio>
 #include <memory>
 
-#include "evaluation/evaluation.h"
 #include "io/text/fields.h"
 #include "orcvio/error.h"
-#include "report/html/report.h"
+#include "tools/evaluation/evaluation.h"
+#include "tools/report/html/report.h"
 
 namespace orcvio::cli {
 namespace {

@@ -1,6 +1,7 @@
 #include <csignal>
 #include <cstdio>
 #include <exception>
+#include <opencv2/core/utility.hpp>
 
 #include "check_command.h"
 #include "command.h"
@@ -13,6 +14,7 @@
 int main(int argc, char** argv) {
   using namespace orcvio::cli;
   std::signal(SIGXFSZ, SIG_IGN);  // A file that grows over its quota is then an error that we report.
+  cv::setNumThreads(0);           // --threads says how many are busy, and each has its own network.
   try {
     return run_program(argc, argv, "OrcVIO: one camera and an IMU in, a metric trajectory and a map of objects out.",
                        "  orcvio simulate street --out street\n"

@@ -3,11 +3,10 @@
 #include <fmt/core.h>
 
 #include "io/text/fields.h"
-#include "objects/instance.h"
 #include "orcvio/error.h"
 #include "orcvio/maps.h"
 #include "orcvio/results.h"
-#include "places/landmark.h"
+#include "tools/replay/result_folder.h"
 
 namespace orcvio::cli {
 namespace {
@@ -28,10 +27,10 @@ int merge(const MergeArguments& arguments) {
   std::vector<std::string> apart;
   for (std::size_t i = 0; i < maps.size(); ++i) {
     if (const std::optional<Pose>& pose = merged.merged_from_map[i]) {
+      const double turn = std::atan2((*pose)(1, 0), (*pose)(0, 0));
       const Vector3 shift = pose->translation();
       text += fmt::format("{}: {} objects, turned {:.2f} degrees, then shifted {:.3f} {:.3f} {:.3f} m\n",
-                          arguments.maps[i].string(), maps[i].size(), heading_of(*pose) / kDegree, shift.x(), shift.y(),
-                          shift.z());
+                          arguments.maps[i].string(), maps[i].size(), turn / kDegree, shift.x(), shift.y(), shift.z());
     } else {
       apart.push_back(arguments.maps[i].string());
     }
@@ -51,16 +50,6 @@ int merge(const MergeArguments& arguments) {
 }
 
 }  // namespace
-
-std::vector<Object> read_given_map(const std::filesystem::path& file, const std::filesystem::path& written) {
-  std::error_code ignored;
-  if (std::filesystem::equivalent(file, written, ignored)) {
-    throw InputError(file, "the result would replace this map, and a given map is never changed; choose another --out");
-  }
-  std::vector<Object> map = read_objects(file);
-  places::validate_map(map, file.string());
-  return map;
-}
 
 void add_merge_command(CLI::App& app) {
   const auto arguments = std::make_shared<MergeArguments>();

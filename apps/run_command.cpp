@@ -3,29 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <thread>
 
-#include "io/calibration/calibration_writer.h"
-#include "io/results/objects_file.h"
-#include "io/results/states_file.h"
-#include "io/results/trajectory_file.h"
 #include "io/text/fields.h"
-#include "merge_command.h"
 #include "recording_arguments.h"
-#include "report/html/report.h"
-#include "run/run_loop.h"
-#include "run/views.h"
-#include "support/time.h"
+#include "terminal.h"
+#include "tools/replay/result_folder.h"
+#include "tools/replay/views.h"
 
 namespace orcvio::cli {
 namespace {
-
-constexpr std::array kResultNames = {"odometry.tum",     "trajectory.tum", "located.tum",      "objects.json",
-                                     "calibration.yaml", "summary.json",   "trajectory.kitti", "trajectory.csv",
-                                     "objects.ply",      "report.html",    "states.csv"};
-/// Not among those, as a file of this name in the folder may be the user's own.
-constexpr const char* kDetectionsName = "detections.csv";
 
 struct RunArguments {
   std::filesystem::path input;
@@ -41,17 +28,15 @@ struct RunArguments {
   int threads = std::clamp(static_cast<int>(std::thread::hardware_concurrency()), 1, 4);
   std::vector<std::string> exports;
   ViewArguments views;
-
-  [[nodiscard]] bool exports_detections() const { return std::ranges::count(exports, "detections") > 0; }
 };
 
-RunSettings run_settings(const RunArguments& arguments) {
+RunSettings run_settings(const RunArguments& arguments, const ResultFolder& folder) {
   Options options = arguments.config.empty() ? Options() : read_options(arguments.config);
   if (arguments.no_keypoints) options.objects.keypoints = false;
   if (arguments.no_object_updates) options.objects.update_filter = false;
   if (arguments.no_loop_closure) options.map.loop_closure = false;
   return {options, arguments.detector, !arguments.initial_state.empty(), arguments.threads,
-          arguments.exports_detections()};
+          folder.exports_detections()};
 }
 
 std::map<std::string, std::string> given_arguments(const RunArguments& arguments, const Sources& sources) {
@@ -70,54 +55,6 @@ std::map<std::string, std::string> given_arguments(const RunArguments& arguments
       {"threads", std::to_string(arguments.threads)}};
   std::erase_if(given, [](const auto& entry) { return entry.second.empty(); });
   return given;
-}
-
-void stage_results(const RunArguments& arguments, const RunResult& result, StagedFiles& files) {
-  const std::filesystem::path& out = arguments.out;
-  files.add(out / "odometry.tum", trajectory_text(result.odometry, TrajectoryFormat::kTum));
-  files.add(out / "states.csv", states_header() + result.states);
-  files.add(out / "trajectory.tum", trajectory_text(result.trajectory, TrajectoryFormat::kTum));
-  if (!arguments.map.empty()) files.add(out / "located.tum", trajectory_text(result.located, TrajectoryFormat::kTum));
-  files.add(out / "objects.json", objects_text(result.objects));
-  files.add(out / "calibration.yaml", calibration_text(result.calibration));
-  files.add(out / "summary.json", summary_text(result.summary));
-  for (const std::string& format : arguments.exports) {
-    if (format == "kitti")
-      files.add(out / "trajectory.kitti", trajectory_text(result.trajectory, TrajectoryFormat::kKitti));
-    if (format == "euroc")
-      files.add(out / "trajectory.csv", trajectory_text(result.trajectory, TrajectoryFormat::kEuroc));
-    if (format == "ply") files.add(out / "objects.ply", objects_ply(result.objects));
-    if (format == "detections") files.add(out / kDetectionsName, detections_text(result.detections));
-  }
-}
-
-/// Returns why a video or a bag could not be written, if so. The other files are there all the same.
-std::string write_results(const RunArguments& arguments, const std::vector<std::unique_ptr<RunObserver>>& observers,
-                          RunResult& result) {
-  StagedFiles files;
-  const Stopwatch reporting;
-  for (const auto& observer : observers) observer->finish(result, files);
-  result.summary.statistics.seconds["report"] += reporting.seconds();
-  stage_results(arguments, result, files);
-  // What is left of the result that this one replaces would pass for a part of it.
-  std::vector<std::filesystem::path> outdated;
-  for (const char* name : kResultNames) {
-    if (!files.holds(arguments.out / name)) outdated.push_back(arguments.out / name);
-  }
-  if (!is_file(arguments.out / "summary.json")) outdated.clear();
-  files.commit();
-  std::error_code ignored;
-  for (const std::filesystem::path& file : outdated) std::filesystem::remove(file, ignored);
-
-  std::string failure;
-  for (const auto& observer : observers) {
-    try {
-      observer->after_results(result);
-    } catch (const InputError& error) {
-      failure += (failure.empty() ? "" : "; ") + std::string(error.what());
-    }
-  }
-  return failure;
 }
 
 std::string counts_text(const std::map<std::string, std::int64_t>& counts) {
@@ -153,33 +90,20 @@ void print_run_summary(const RunResult& result, const RunArguments& arguments) {
   text += fmt::format("time     {:.1f} s, {:.0f} frames/s, {:.1f} x real time\n", elapsed, frames / elapsed,
                       duration / elapsed);
   text += fmt::format("results  {}\n", arguments.out.string());
-  if (!arguments.views.no_report) text += fmt::format("report   {}\n", (arguments.out / kReportName).string());
+  if (!arguments.views.no_report) text += fmt::format("report   {}\n", (arguments.out / "report.html").string());
   std::fputs(printable(text).c_str(), stdout);
 }
 
-void refuse_to_overwrite_inputs(const RunArguments& arguments, const Rig& rig) {
-  std::vector<std::filesystem::path> inputs(rig.files.begin(), rig.files.end());
-  const RecordingOptions& recording = arguments.recording;
-  inputs.insert(inputs.end(), {recording.poses, recording.detections, recording.imu, recording.frame_stamps});
-  std::vector<const char*> names(kResultNames.begin(), kResultNames.end());
-  if (arguments.exports_detections()) names.push_back(kDetectionsName);
-  std::error_code ignored;
-  for (const std::filesystem::path& input : inputs) {
-    for (const char* name : names) {
-      if (!std::filesystem::equivalent(input, arguments.out / name, ignored)) continue;
-      throw InputError(input, "the run would replace this file with one of its results; choose another --out");
-    }
-  }
-}
-
 int run(const RunArguments& arguments) {
-  const RunSettings settings = run_settings(arguments);
+  const ResultFolder folder{arguments.out, arguments.exports, !arguments.map.empty()};
+  const RunSettings settings = run_settings(arguments, folder);
   Playback playback(arguments.input, arguments.recording);
-  refuse_to_overwrite_inputs(arguments, playback.sources().rig);
+  refuse_to_overwrite_inputs(folder, playback.sources().rig, arguments.recording);
   prepare_folder(arguments.out);
   const std::vector<std::unique_ptr<RunObserver>> observers =
       make_views(arguments.views, {arguments.input, arguments.out, playback.calibration(), arguments.threads});
-  RunLoop loop(playback, settings, observers);
+  Progress progress;
+  RunLoop loop(playback, settings, observers, progress);
   if (!arguments.map.empty()) loop.use_map(read_given_map(arguments.map, arguments.out / "objects.json"));
 
   catch_interrupts();
@@ -190,13 +114,14 @@ int run(const RunArguments& arguments) {
     failure = error.what();
   }
   RunResult result = loop.finish();
+  progress.clear();
   const bool cut_short = !failure.empty() || interrupting_signal() != 0;
   if (!failure.empty()) result.summary.warnings.push_back("the results end early: " + failure);
   result.summary.arguments = given_arguments(arguments, playback.sources());
 
   // A run that was cut short keeps what it has. One that has nothing leaves an earlier result as it is.
   if (!result.odometry.empty() || !(cut_short || is_file(arguments.out / "objects.json"))) {
-    const std::string unwritten = write_results(arguments, observers, result);
+    const std::string unwritten = write_results(folder, observers, result);
     if (failure.empty()) failure = unwritten;
   }
   if (!result.odometry.empty()) print_run_summary(result, arguments);

@@ -9,10 +9,9 @@
 
 #include "io/text/fields.h"
 #include "orcvio/error.h"
-#include "simulation/crops.h"
-#include "simulation/sequence_writer.h"
-#include "support/time.h"
 #include "terminal.h"
+#include "tools/simulation/crops.h"
+#include "tools/simulation/sequence_writer.h"
 
 namespace orcvio::cli {
 namespace {

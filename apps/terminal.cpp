@@ -65,6 +65,8 @@ void Progress::clear() {
   drawn_ = false;
 }
 
+bool Progress::interrupted() const { return interrupting_signal() != 0; }
+
 void catch_interrupts() {
   struct sigaction action = {};
   action.sa_handler = [](int signal) { caught_signal = signal; };

@@ -1,32 +1,25 @@
 #pragma once
 
-#include <chrono>
 #include <string>
+
+#include "tools/replay/run_loop.h"
 
 namespace orcvio::cli {
 
-class Stopwatch {
- public:
-  [[nodiscard]] double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
-
- private:
-  using Clock = std::chrono::steady_clock;
-  Clock::time_point start_ = Clock::now();
-};
-
 /// Progress on standard error: a bar on a terminal, and a plain line now and then in a pipe.
-class Progress {
+class Progress : public RunListener {
  public:
   Progress();
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
-  ~Progress();
+  ~Progress() override;
 
   /// Cheap enough to call for every frame.
-  void update(double share, std::size_t frames, std::string_view status);
+  void update(double share, std::size_t frames, std::string_view status) override;
   /// Prints a line above the bar.
-  void say(const std::string& line);
+  void say(const std::string& line) override;
   void clear();
+  [[nodiscard]] bool interrupted() const override;
 
  private:
   Stopwatch watch_;

@@ -14,7 +14,7 @@ void print_growth();
 /// Prints the most that places take of one frame along a path, when the searches have an executor and when not.
 void print_searches(const std::filesystem::path& path);
 
-/// Runs one of the simulated studies of docs/odometry.md. Returns false if there is none of that name.
+/// Runs one of the simulated studies of docs/results.md. Returns false if there is none of that name.
 bool print_study(const std::string& name);
 
 /// Prints the translation error along a path, with objects and without.

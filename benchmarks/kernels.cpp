@@ -1,10 +1,10 @@
 #include <benchmark/benchmark.h>
 
-#include "filter/imu_model.h"
-#include "numerics/dense_kernels.h"
-#include "tracking/anchor.h"
-#include "tracking/flow.h"
-#include "tracking/test_pattern.h"
+#include "core/dense_kernels.h"
+#include "frontend/features/klt.h"
+#include "frontend/features/patch_template.h"
+#include "frontend/features/test_pattern.h"
+#include "odometry/msckf/imu_model.h"
 
 namespace orcvio {
 namespace {
@@ -28,14 +28,14 @@ void corner_in_a_cell(benchmark::State& timer) {
 
 void flow_of_a_corner(benchmark::State& timer) {
   const Pyramid before = shifted_pyramid(0), after = shifted_pyramid(1.3);
-  while (timer.KeepRunning()) benchmark::DoNotOptimize(find_flow(before, after, {300, 200}, {300, 200}, 2));
+  while (timer.KeepRunning()) benchmark::DoNotOptimize(track_klt(before, after, {300, 200}, {300, 200}, 2));
 }
 
 void anchor_of_a_corner(benchmark::State& timer) {
   const Pyramid before = shifted_pyramid(0), after = shifted_pyramid(0.3);
-  std::optional<Anchor> anchor = Anchor::create(before[0], {300, 200});
-  if (!anchor) return timer.SkipWithError("no texture");
-  while (timer.KeepRunning()) benchmark::DoNotOptimize(anchor->locate(after[0], {300, 200}));
+  std::optional<PatchTemplate> patch_template = PatchTemplate::create(before[0], {300, 200});
+  if (!patch_template) return timer.SkipWithError("no texture");
+  while (timer.KeepRunning()) benchmark::DoNotOptimize(patch_template->locate(after[0], {300, 200}));
 }
 
 void ten_imu_steps(benchmark::State& timer) {

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures loop closure, relocalisation and merging, as docs/maps.md reports them."""
+"""Measures loop closure, relocalisation and merging, as docs/results.md reports them."""
 
 import argparse
 import json

@@ -3,11 +3,11 @@
 #include <fstream>
 #include <stdexcept>
 
-#include "geometry/lie.h"
+#include "core/lie.h"
+#include "core/testing.h"
+#include "core/time.h"
 #include "io/results/trajectory_file.h"
-#include "startup/starter.h"
-#include "support/testing.h"
-#include "support/time.h"
+#include "odometry/initialization/initializer.h"
 
 namespace orcvio {
 namespace {
@@ -57,7 +57,7 @@ void score_outcome(const simulation::Sequence& sequence, std::span<const Stamped
 }  // namespace
 
 simulation::Sequence simulate_with_errors(simulation::Settings settings) {
-  const StartPrior& prior = kKnownStartPrior;
+  const InitialPrior& prior = kKnownStatePrior;
   std::mt19937 random(settings.seed);
   const auto error = [&](double sigma) { return Vector3(sigma * testing::random_matrix(3, 1, random)); };
   settings.time_offset = error(prior.time_offset).x();

@@ -2,9 +2,9 @@
 
 #include <span>
 
-#include "evaluation/trajectory_scores.h"
 #include "orcvio/estimator.h"
-#include "simulation/simulation.h"
+#include "tools/evaluation/trajectory_scores.h"
+#include "tools/simulation/simulation.h"
 
 namespace orcvio {
 

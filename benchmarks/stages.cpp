@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "commands.h"
+#include "core/statistics.h"
 #include "orcvio/recording.h"
 #include "simulated_run.h"
-#include "support/statistics.h"
 
 namespace orcvio {
 namespace {

@@ -3,9 +3,9 @@
 #include <map>
 
 #include "commands.h"
+#include "core/statistics.h"
+#include "core/testing.h"
 #include "simulated_run.h"
-#include "support/statistics.h"
-#include "support/testing.h"
 
 namespace orcvio {
 namespace {

@@ -1,8 +1,20 @@
 # orcvio_module(NAME [LINK target...]) builds the current folder as the library orcvio_NAME, and its *_test.cpp files
-# as the program NAME_test. Tests may also link to the targets after TEST_LINK.
+# as the program NAME_test. Subfolders that are modules themselves are left out. A module may link only to earlier
+# ones; its tests may also link to the targets after TEST_LINK.
 function(orcvio_module name)
   cmake_parse_arguments(ARG "" "" "LINK;TEST_LINK" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  file(GLOB submodules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
+  foreach(submodule IN LISTS submodules)
+    cmake_path(GET submodule PARENT_PATH folder)
+    file(GLOB_RECURSE theirs ${folder}/*.cpp)
+    list(REMOVE_ITEM sources ${theirs})
+  endforeach()
+  foreach(target IN LISTS ARG_LINK)
+    if(target MATCHES "^orcvio_" AND NOT TARGET ${target})
+      message(FATAL_ERROR "orcvio_${name} may not link to ${target}, which comes later in ORCVIO_MODULES")
+    endif()
+  endforeach()
   set(tests ${sources})
   list(FILTER sources EXCLUDE REGEX "_test\\.cpp$")
   list(FILTER tests INCLUDE REGEX "_test\\.cpp$")

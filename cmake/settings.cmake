@@ -29,6 +29,7 @@ if(ORCVIO_WERROR)
 endif()
 if(ORCVIO_SANITIZE)
   add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_compile_options(-UNDEBUG -DEIGEN_NO_DEBUG)  # Our own assertions are checked in this build.
   # Checking each pointer inside Eigen makes the build half as long again. The parsers, which handle raw bytes, keep it.
   set(pointer_checks alignment,null,object-size,pointer-overflow,vptr)
   add_compile_options("$<$<NOT:$<STREQUAL:$<TARGET_PROPERTY:NAME>,orcvio_io>>:-fno-sanitize=${pointer_checks}>")

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "frontend/detection/dnn/onnx_graph.h"
 #include "io/bags/messages.h"
 #include "io/detections/detection_file.h"
 #include "io/kitti/kitti_drive.h"
@@ -10,9 +11,8 @@
 #include "io/sources/imu_csv.h"
 #include "io/testing.h"
 #include "io/text/line_reader.h"
-#include "objects/object_class.h"
+#include "objects/model/object_class.h"
 #include "orcvio/options.h"
-#include "perception/dnn/onnx_graph.h"
 
 namespace orcvio {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "support/testing.h"
+#include "core/testing.h"
 
 namespace orcvio {
 

@@ -1,4 +1,4 @@
-"""Writes the network in the form that src/perception/keypoint_network.cpp reads."""
+"""Writes the network in the form that src/frontend/detection/keypoint_network.cpp reads."""
 
 import io
 

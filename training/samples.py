@@ -7,7 +7,7 @@ import numpy as np
 
 from crops import CROP_SIDE, Crop, view_labels
 
-# These three, and `network_inputs`, must agree with src/perception/keypoint_network.cpp.
+# These three, and `network_inputs`, must agree with src/frontend/detection/keypoint_network.cpp.
 INPUT_SIDE = 64
 CONTEXT = 1.15  # The input's side over the box's longer side.
 BEYOND_FRAME = 114

@@ -17,7 +17,7 @@ class Detector {
   Detector(Detector&&) noexcept;
   Detector& operator=(Detector&&) noexcept;
 
-  /// Boxes with COCO's label names. Runs on the calling thread alone.
+  /// Boxes with COCO's label names. Uses OpenCV's threads unless the program has called `cv::setNumThreads(0)`.
   [[nodiscard]] std::vector<Detection> detect(const Image& image);
 
  private:

@@ -18,7 +18,7 @@ enum class Reason {
   kNone,
   kScaleUnknown,     ///< As at constant velocity, with no object of known size in view.
   kMotionUncertain,  ///< The velocity is too uncertain, or was until a moment ago.
-  kFewCorners,       ///< The pose rests on the IMU alone or on too few corners.
+  kFewFeatures,      ///< The pose rests on the IMU alone or on too few features.
   kSensorsDisagree,  ///< The images contradict the IMU.
   kObjectsDisagree,  ///< The sizes of the objects in view contradict the scale.
   kNoRecentData,     ///< The IMU's samples or the frames have stopped.

@@ -25,7 +25,8 @@ struct Statistics {
 using Executor = std::function<void(std::function<void()> task)>;
 
 /// Turns one camera and an IMU into a trajectory and a map of objects.
-/// It works on the calling thread, starts none of its own, and gives the same result for the same calls.
+/// It works on the calling thread, starts none of its own, and gives the same result for the same calls. The keypoint
+/// network uses OpenCV's threads unless the program has called `cv::setNumThreads(0)`.
 class Estimator {
  public:
   /// Throws InputError if the calibration or an option is unusable.
@@ -73,7 +74,7 @@ class Estimator {
   /// The calibration, as refined so far.
   [[nodiscard]] Calibration calibration() const;
 
-  /// The corners and the detections, with their keypoints, of the last frame.
+  /// The features and the detections, with their keypoints, of the last frame.
   [[nodiscard]] const std::vector<Feature>& features() const;
   [[nodiscard]] const std::vector<Detection>& detections() const;
 

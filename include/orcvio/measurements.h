@@ -16,7 +16,7 @@ struct ImuSample {
   Eigen::Vector3d specific_force = Eigen::Vector3d::Zero();    ///< m/s^2; points up at rest
 };
 
-/// A tracked corner. It keeps its id from frame to frame, and an id that has gone never returns.
+/// A tracked feature. It keeps its id from frame to frame, and an id that has gone never returns.
 struct Feature {
   std::int64_t id = 0;
   Eigen::Vector2d pixel = Eigen::Vector2d::Zero();
@@ -25,7 +25,7 @@ struct Feature {
 struct Frame {
   Timestamp stamp = 0;  ///< On the camera's clock.
   Image image = {};
-  std::vector<Feature> features = {};  ///< Your own tracker's corners; used only when there is no image.
+  std::vector<Feature> features = {};  ///< Your own tracker's features; used only when there is no image.
 };
 
 struct Box {

@@ -47,7 +47,7 @@ void bind_estimates(py::module_& module) {
       .value("NONE", Reason::kNone)
       .value("SCALE_UNKNOWN", Reason::kScaleUnknown)
       .value("MOTION_UNCERTAIN", Reason::kMotionUncertain)
-      .value("FEW_CORNERS", Reason::kFewCorners)
+      .value("FEW_FEATURES", Reason::kFewFeatures)
       .value("SENSORS_DISAGREE", Reason::kSensorsDisagree)
       .value("OBJECTS_DISAGREE", Reason::kObjectsDisagree)
       .value("NO_RECENT_DATA", Reason::kNoRecentData);

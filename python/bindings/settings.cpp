@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "bindings.h"
-#include "options/fields.h"
+#include "core/options.h"
 #include "orcvio/calibration.h"
 
 namespace orcvio::python {

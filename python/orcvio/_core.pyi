@@ -30,7 +30,7 @@ class Reason(_Enumeration):
     NONE: ClassVar[Reason]
     SCALE_UNKNOWN: ClassVar[Reason]
     MOTION_UNCERTAIN: ClassVar[Reason]
-    FEW_CORNERS: ClassVar[Reason]
+    FEW_FEATURES: ClassVar[Reason]
     SENSORS_DISAGREE: ClassVar[Reason]
     OBJECTS_DISAGREE: ClassVar[Reason]
     NO_RECENT_DATA: ClassVar[Reason]

@@ -3,7 +3,9 @@
 #include <orcvio/live.h>
 #include <orcvio/results.h>
 #include <ros/ros.h>
+
 #include <std_srvs/Trigger.h>
+#include <opencv2/core/utility.hpp>
 
 #include "outputs.h"
 
@@ -108,6 +110,7 @@ class Node {
 
 int main(int argc, char** argv) try {
   ros::init(argc, argv, "orcvio");
+  cv::setNumThreads(0);  // The detector has a thread of its own, and must not take the estimator's core.
   orcvio_ros::Node node;
   ros::spin();
   node.save();

@@ -5,4 +5,4 @@ find_package(yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 orcvio_module(io
-  LINK orcvio_sensors orcvio_options PkgConfig::IO_CODECS BZip2::BZip2 yaml-cpp nlohmann_json::nlohmann_json)
+  LINK orcvio_sensors PkgConfig::IO_CODECS BZip2::BZip2 yaml-cpp nlohmann_json::nlohmann_json)

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "core/options.h"
 #include "io/text/fields.h"
 #include "io/text/yaml.h"
-#include "options/fields.h"
 #include "orcvio/error.h"
 
 namespace orcvio {

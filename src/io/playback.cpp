@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/statistics.h"
+#include "core/time.h"
 #include "io/limits.h"
 #include "io/results/trajectory_file.h"
 #include "io/text/fields.h"
 #include "orcvio/error.h"
-#include "support/statistics.h"
-#include "support/time.h"
 
 namespace orcvio {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/testing.h"
 #include "orcvio/error.h"
-#include "support/testing.h"
 
 namespace orcvio::testing {
 

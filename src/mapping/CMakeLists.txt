@@ -1,1 +1,5 @@
-orcvio_module(mapping LINK orcvio_objects orcvio_perception)
+find_package(Ceres 2.1 REQUIRED QUIET)
+find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp REQUIRED)
+orcvio_module(mapping LINK orcvio_msckf orcvio_object_tracking)
+target_include_directories(orcvio_mapping SYSTEM PRIVATE ${NANOFLANN_INCLUDE_DIR})
+target_link_libraries(orcvio_mapping PRIVATE Ceres::ceres)

@@ -1,1 +1,1 @@
-orcvio_module(pipeline LINK orcvio_options orcvio_tracking orcvio_startup orcvio_places)
+orcvio_module(pipeline LINK orcvio_features orcvio_odometry orcvio_mapping Threads::Threads TEST_LINK orcvio_simulation)

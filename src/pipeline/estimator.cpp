@@ -2,22 +2,51 @@
 
 #include <fmt/core.h>
 
-#include "options/fields.h"
+#include "core/options.h"
+#include "core/time.h"
+#include "odometry/odometry.h"
+#include "pipeline/feature_stage.h"
+#include "pipeline/mapping_stage.h"
 #include "pipeline/object_stage.h"
-#include "pipeline/odometry.h"
-#include "pipeline/place_stage.h"
 #include "sensors/lens.h"
-#include "support/time.h"
 
 namespace orcvio {
 
 class Estimator::Pipeline {
  public:
+  /// In seconds.
+  static constexpr double kLongestImuLag = 1;
+
   Pipeline(const Calibration& calibration, const Options& options)
       : update_from_objects(options.objects.update_filter),
-        odometry(calibration, options, log, trajectory),
+        features(calibration.lens, options.tracking, log),
+        odometry(calibration, options.filter, log, trajectory),
         objects(calibration.lens, options.objects, trajectory),
-        places(options.map, trajectory, objects.mapper(), log) {}
+        map(options.map, trajectory, objects.tracker(), log) {}
+
+  /// A frame passes each stage once. What flows back to an earlier stage is a value that is handed over here.
+  Estimate add_frame(const Frame& frame, const std::vector<Detection>& detections) {
+    // Sensors
+    if (odometry.imu_lag(frame.stamp) > kLongestImuLag) return pass_over(frame);
+    if (!admit(frame, detections)) return last_estimate;
+    // Front end
+    FeatureFrame tracked = features.track(frame, objects.tracker().moving_boxes(), odometry);
+    // Odometry
+    const OdometryStep step = odometry.add_frame(std::move(tracked), scale_votes);
+    features.drop(step.outliers);
+    if (const Msckf* filter = odometry.filter()) {
+      // Objects
+      odometry.add_constraints(track_objects(step, *filter));
+      // Mapping
+      map.note_window(*filter);
+      map.advance(odometry.estimate());
+    } else if (step.broke) {
+      end_tracks();
+      map.note_break();
+    }
+    collect_scale_votes();
+    return last_estimate = published(odometry.estimate());
+  }
 
   /// Returns false, and counts the frame, if it is not the newest.
   bool admit(const Frame& frame, const std::vector<Detection>& detections) {
@@ -28,7 +57,7 @@ class Estimator::Pipeline {
                                    image.height(), lens.width, lens.height));
     }
     if (last_stamp && frame.stamp <= *last_stamp) {
-      log.note(Trouble::kFrameOutOfOrder, frame.stamp);
+      log.note(Fault::kFrameOutOfOrder, frame.stamp);
       return false;
     }
     last_stamp = frame.stamp;
@@ -38,7 +67,7 @@ class Estimator::Pipeline {
 
   /// Either the IMU has stopped or the frame's stamp is wrong. The filter waits, so that it can go on in both cases.
   Estimate pass_over(const Frame& frame) {
-    log.note(Trouble::kFrameBeyondImu, frame.stamp);
+    log.note(Fault::kFrameBeyondImu, frame.stamp);
     Estimate estimate;
     estimate.stamp = frame.stamp + to_nanoseconds(odometry.calibration().time_offset);
     estimate.status = trajectory.poses().empty() ? Status::kStarting : Status::kLost;
@@ -46,22 +75,14 @@ class Estimator::Pipeline {
     return estimate;
   }
 
-  /// Passes the window's poses to the map, and what the objects say of them back to the filter.
-  void exchange_with_map(const Filter& filter) {
-    std::vector<PoseConstraint> constraints;
-    {
-      const auto timer = log.time("objects");
-      const std::vector<StampedPose> window = filter.window();
-      if (const auto solved = odometry.solved_again(); !solved.empty()) {
-        objects.mapper().revise(trajectory.revise(solved));
-        objects.mapper().refit_since(solved.front().stamp);
-      } else if (odometry.made_keyframe()) {
-        objects.mapper().revise(trajectory.revise(window));
-      }
-      objects.advance(false);
-      if (update_from_objects && filter.window_full()) constraints = objects.mapper().take_constraints(window);
-    }
-    odometry.add_constraints(constraints);
+  /// Returns what the objects say of the filter's window.
+  std::vector<PoseConstraint> track_objects(const OdometryStep& step, const Msckf& filter) {
+    const auto timer = log.time("objects");
+    objects.tracker().revise(step.revised);
+    if (step.solved_since) objects.tracker().refit_since(*step.solved_since);
+    objects.advance(false);
+    if (!update_from_objects || !filter.window_full()) return {};
+    return objects.tracker().take_constraints(filter.window());
   }
 
   /// Asks the objects about the scale, if the odometry wants to know. It gets their votes with the next frame.
@@ -73,19 +94,19 @@ class Estimator::Pipeline {
     scale_votes = heeded ? objects.vote_on_scale(std::move(path)) : ScaleVotes();
   }
 
-  [[nodiscard]] Estimate published(const Estimate& best) const { return odometry.published(places.in_map(best)); }
+  [[nodiscard]] Estimate published(const Estimate& best) const { return odometry.published(map.in_map(best)); }
 
   void advance_objects() {
     const auto timer = log.time("objects");
     objects.advance(false);
-    places.collect();
+    map.collect();
   }
 
   void end_tracks() {
     const auto timer = log.time("objects");
     objects.advance(true);
-    objects.mapper().end_tracks();
-    places.collect();
+    objects.tracker().end_tracks();
+    map.collect();
   }
 
   bool update_from_objects;
@@ -93,11 +114,12 @@ class Estimator::Pipeline {
   std::optional<Timestamp> last_stamp;
   Estimate last_estimate;
   ScaleVotes scale_votes;
-  LogBook log;
+  RunLog log;
   TrajectoryStore trajectory;
+  FeatureStage features;
   Odometry odometry;
   ObjectStage objects;
-  PlaceStage places;
+  MappingStage map;
 };
 
 Estimator::Estimator(const Calibration& calibration, const Options& options) {
@@ -114,35 +136,20 @@ void Estimator::start_from(const InertialState& state) { pipeline_->odometry.sta
 
 void Estimator::use_map(std::vector<Object> map) {
   if (pipeline_->last_stamp) throw InputError("a map must be given before the first frame");
-  pipeline_->places.use_map(std::move(map));
+  pipeline_->map.use_map(std::move(map));
 }
 
-void Estimator::use_executor(Executor executor) { pipeline_->places.use_executor(std::move(executor)); }
+void Estimator::use_executor(Executor executor) { pipeline_->map.use_executor(std::move(executor)); }
 
 void Estimator::add_imu(const ImuSample& sample) { pipeline_->odometry.add_imu(sample); }
 
 Estimate Estimator::add_frame(const Frame& frame, const std::vector<Detection>& detections) {
-  constexpr double kLongestImuLag = 1;
-  Pipeline& pipeline = *pipeline_;
   if (!frame.image.empty() && std::min(frame.image.width(), frame.image.height()) < kLeastImageSide) {
     throw InputError(
         fmt::format("the frame is too small to track; expected at least {} pixels a side", kLeastImageSide));
   }
-  pipeline.uses_odometry = true;
-  if (pipeline.odometry.imu_lag(frame.stamp) > kLongestImuLag) return pipeline.pass_over(frame);
-  if (!pipeline.admit(frame, detections)) return pipeline.last_estimate;
-  const bool was_running = pipeline.odometry.filter() != nullptr;
-  pipeline.odometry.add_frame(frame, pipeline.objects.mapper().moving_boxes(), pipeline.scale_votes);
-  if (const Filter* filter = pipeline.odometry.filter()) {
-    pipeline.exchange_with_map(*filter);
-    pipeline.places.note_window(*filter);
-    pipeline.places.advance(pipeline.odometry.estimate());
-  } else if (was_running) {
-    pipeline.end_tracks();
-    pipeline.places.note_break();
-  }
-  pipeline.collect_scale_votes();
-  return pipeline.last_estimate = pipeline.published(pipeline.odometry.estimate());
+  pipeline_->uses_odometry = true;
+  return pipeline_->add_frame(frame, detections);
 }
 
 Estimate Estimator::add_posed_frame(const Frame& frame, const Pose& world_from_imu,
@@ -157,15 +164,15 @@ Estimate Estimator::add_posed_frame(const Frame& frame, const Pose& world_from_i
   estimate.stamp = frame.stamp + to_nanoseconds(calibration.time_offset);
   estimate.world_from_imu = world_from_imu;
   estimate.status = Status::kTracking;
-  pipeline.places.close_no_loops();
-  pipeline.places.advance(estimate);
-  return estimate = pipeline.places.in_map(estimate);
+  pipeline.map.close_no_loops();
+  pipeline.map.advance(estimate);
+  return estimate = pipeline.map.in_map(estimate);
 }
 
 void Estimator::add_detections(Timestamp frame_stamp, const std::vector<Detection>& detections) {
   if (detections.empty()) return;
   if (!pipeline_->objects.add_detections(frame_stamp, detections)) {
-    return pipeline_->log.note(Trouble::kDetectionsTooLate, frame_stamp);
+    return pipeline_->log.note(Fault::kDetectionsTooLate, frame_stamp);
   }
   pipeline_->advance_objects();
 }
@@ -176,25 +183,25 @@ Estimate Estimator::predict() const {
 
 void Estimator::finish() {
   pipeline_->end_tracks();
-  pipeline_->places.finish();
+  pipeline_->map.finish();
 }
 
-std::vector<Object> Estimator::objects() const { return pipeline_->places.objects(); }
+std::vector<Object> Estimator::objects() const { return pipeline_->map.objects(); }
 
 std::vector<StampedPose> Estimator::trajectory() const {
   const Calibration& calibration = pipeline_->odometry.calibration();
   const Pose camera_from_imu = calibration.imu_from_camera.inverse();
   std::vector<StampedPose> poses;
   for (const StampedPose& camera : pipeline_->trajectory.poses()) {
-    poses.push_back({camera.stamp + to_nanoseconds(calibration.time_offset),
-                     pipeline_->places.corrected(camera) * camera_from_imu});
+    poses.push_back(
+        {camera.stamp + to_nanoseconds(calibration.time_offset), pipeline_->map.corrected(camera) * camera_from_imu});
   }
   return poses;
 }
 
 std::vector<Loop> Estimator::loops() const {
   const Timestamp offset = to_nanoseconds(pipeline_->odometry.calibration().time_offset);
-  std::vector<Loop> loops = pipeline_->places.loops();
+  std::vector<Loop> loops = pipeline_->map.loops();
   for (Loop& loop : loops) {
     loop.stamp += offset;
     if (loop.earlier) *loop.earlier += offset;
@@ -204,7 +211,7 @@ std::vector<Loop> Estimator::loops() const {
 
 Calibration Estimator::calibration() const { return pipeline_->odometry.calibration(); }
 
-const std::vector<Feature>& Estimator::features() const { return pipeline_->odometry.features(); }
+const std::vector<Feature>& Estimator::features() const { return pipeline_->features.features(); }
 
 const std::vector<Detection>& Estimator::detections() const { return pipeline_->objects.detections(); }
 
@@ -215,8 +222,8 @@ std::vector<std::string> Estimator::warnings() const {
     texts.insert(texts.begin(), fmt::format("{}; waiting for {}", never ? "never started" : "not started again",
                                             pipeline_->odometry.waiting_for()));
   }
-  for (std::string& text : pipeline_->objects.mapper().warnings()) texts.push_back(std::move(text));
-  for (std::string& text : pipeline_->places.warnings()) texts.push_back(std::move(text));
+  for (std::string& text : pipeline_->objects.tracker().warnings()) texts.push_back(std::move(text));
+  for (std::string& text : pipeline_->map.warnings()) texts.push_back(std::move(text));
   return texts;
 }
 

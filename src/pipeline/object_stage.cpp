@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "startup/long_window.h"
-#include "support/time.h"
+#include "core/time.h"
+#include "odometry/long_window.h"
 
 namespace orcvio {
 namespace {
@@ -13,11 +13,11 @@ constexpr double kLatestDetections = 0.5;
 }  // namespace
 
 ObjectStage::ObjectStage(const Lens& lens, const ObjectOptions& options, const TrajectoryStore& trajectory)
-    : mapper_(lens, options), trajectory_(trajectory) {}
+    : tracker_(lens, options), trajectory_(trajectory) {}
 
 void ObjectStage::add_frame(const Frame& frame, const std::vector<Detection>& detections) {
   waiting_.push_back({frame.stamp, frame.image, detections});
-  while (to_seconds(frame.stamp - waiting_.front().stamp) > Starter::kLongestSpan) waiting_.pop_front();
+  while (to_seconds(frame.stamp - waiting_.front().stamp) > Initializer::kLongestSpan) waiting_.pop_front();
   while (!handed_on_.empty() && to_seconds(frame.stamp - handed_on_.front().stamp) > LongWindow::kSeconds) {
     handed_on_.pop_front();
   }
@@ -44,8 +44,8 @@ void ObjectStage::advance(bool everything) {
   for (; !waiting_.empty() && waiting_.front().stamp <= ready; waiting_.pop_front()) {
     Waiting& frame = waiting_.front();
     if (const Pose* pose = trajectory_.find(frame.stamp)) {
-      if (!frame.detections.empty()) handed_on_.push_back({frame.stamp, *pose, frame.detections});
-      mapper_.observe({frame.stamp, *pose, std::move(frame.detections)}, frame.image);
+      if (!frame.detections.empty()) handed_on_.push_back({frame.stamp, {}, frame.detections});
+      tracker_.observe({frame.stamp, *pose, std::move(frame.detections)}, frame.image);
     }
   }
 }
@@ -62,11 +62,11 @@ ScaleVotes ObjectStage::vote_on_scale(std::vector<StampedPose> path) const {
   add_views(handed_on_);
   add_views(waiting_);
   if (views.empty()) return {};
-  return {std::move(path), mapper_.vote_on_scale(views)};
+  return {std::move(path), tracker_.vote_on_scale(views)};
 }
 
 const std::vector<Detection>& ObjectStage::detections() const {
-  return waiting_.empty() ? mapper_.detections() : waiting_.back().detections;
+  return waiting_.empty() ? tracker_.detections() : waiting_.back().detections;
 }
 
 }  // namespace orcvio

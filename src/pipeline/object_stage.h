@@ -2,12 +2,12 @@
 
 #include <deque>
 
-#include "mapping/object_mapper.h"
-#include "pipeline/trajectory_store.h"
+#include "core/trajectory_store.h"
+#include "objects/tracking/object_tracker.h"
 
 namespace orcvio {
 
-/// Holds each frame until it has both a pose and its detections, then hands it to the mapper, in order.
+/// Holds each frame until it has both a pose and its detections, then hands it to the tracker, in order.
 class ObjectStage {
  public:
   ObjectStage(const Lens& lens, const ObjectOptions& options, const TrajectoryStore& trajectory);
@@ -24,8 +24,8 @@ class ObjectStage {
 
   /// Those of the newest frame.
   [[nodiscard]] const std::vector<Detection>& detections() const;
-  [[nodiscard]] ObjectMapper& mapper() { return mapper_; }
-  [[nodiscard]] const ObjectMapper& mapper() const { return mapper_; }
+  [[nodiscard]] ObjectTracker& tracker() { return tracker_; }
+  [[nodiscard]] const ObjectTracker& tracker() const { return tracker_; }
 
  private:
   struct Waiting {
@@ -34,10 +34,11 @@ class ObjectStage {
     std::vector<Detection> detections;
   };
 
-  ObjectMapper mapper_;
+  ObjectTracker tracker_;
   const TrajectoryStore& trajectory_;
   std::deque<Waiting> waiting_;
-  std::deque<DetectedView> handed_on_;  ///< Those with detections, for as long as votes may be asked of them.
+  std::deque<Waiting>
+      handed_on_;  ///< Those with detections, without their images, for as long as votes may be asked of them.
 };
 
 }  // namespace orcvio

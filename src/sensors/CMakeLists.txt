@@ -1,1 +1,1 @@
-orcvio_module(sensors LINK orcvio_geometry)
+orcvio_module(sensors LINK orcvio_core)

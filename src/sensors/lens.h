@@ -1,8 +1,12 @@
 #pragma once
 
+// The lens models. To add one: give it a value of LensModel (orcvio/calibration.h), its projection in lens.cpp, its
+// names in io/calibration/lens_yaml.cpp and calibration_writer.cpp, a value in python/bindings, and a case in
+// lens_test.cpp and validation.cpp. Everything else sees only rays.
+
 #include <optional>
 
-#include "geometry/types.h"
+#include "core/types.h"
 #include "orcvio/calibration.h"
 
 namespace orcvio {

@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include "core/testing.h"
 #include "orcvio/error.h"
-#include "support/testing.h"
 
 namespace orcvio {
 namespace {

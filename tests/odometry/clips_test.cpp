@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
-#include "evaluation/trajectory_scores.h"
+#include "core/testing.h"
 #include "orcvio/estimator.h"
 #include "orcvio/recording.h"
 #include "orcvio/results.h"
-#include "support/testing.h"
+#include "tools/evaluation/trajectory_scores.h"
 
 namespace orcvio {
 namespace {

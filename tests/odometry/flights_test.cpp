@@ -2,10 +2,10 @@
 
 #include <gmock/gmock.h>
 
-#include "filter/filter.h"
-#include "geometry/lie.h"
+#include "core/lie.h"
+#include "core/testing.h"
+#include "odometry/msckf/msckf.h"
 #include "simulated_run.h"
-#include "support/testing.h"
 
 namespace orcvio {
 namespace {
@@ -219,16 +219,16 @@ TEST(Odometry, GoesOnAfterAStrayStampAndFromWhereItWasAfterGoingBlind) {
   EXPECT_LT(longest_step(outcome), 12);  // It flew 20 m blind.
 }
 
-Filter filter_after(const Sequence& sequence, double gauge) {
+Msckf filter_after(const Sequence& sequence, double gauge) {
   ImuBuffer imu;
   for (const ImuSample& sample : sequence.imu) imu.add(sample);
   const auto corners = [&](const SimulatedFrame& next) {
-    return make_corner_frame(sequence.calibration.lens, next.frame.stamp, next.frame.features);
+    return make_feature_frame(sequence.calibration.lens, next.frame.stamp, next.frame.features);
   };
-  Start start;
+  FilterSeed start;
   start.keyframes.push_back({corners(sequence.frames.front()), sequence.frames.front().truth});
   start.prior = {.gauge = gauge, .tilt = 0.01, .velocity = 0.02, .gyroscope_bias = 0.001};
-  Filter filter(sequence.calibration, {.adapt_noise = false}, start, imu);
+  Msckf filter(sequence.calibration, {.adapt_noise = false}, start, imu);
   for (const SimulatedFrame& next : std::span(sequence.frames).subspan(1)) filter.add_frame(corners(next), imu);
   return filter;
 }

@@ -7,11 +7,11 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "objects/object_class.h"
+#include "core/testing.h"
+#include "objects/model/object_class.h"
 #include "orcvio/calibration.h"
 #include "orcvio/options.h"
 #include "orcvio/results.h"
-#include "support/testing.h"
 
 namespace orcvio {
 namespace {

@@ -15,7 +15,7 @@ export const REASONS = [
   "",
   "scale unknown",
   "motion uncertain",
-  "too few corners",
+  "too few features",
   "images and IMU disagree",
   "objects disagree with the scale",
   "no recent data",

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <random>
 
-#include "report/html/report.h"
+#include "tools/report/html/report.h"
 
 namespace orcvio {
 namespace {

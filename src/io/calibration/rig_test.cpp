@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "geometry/lie.h"
+#include "core/lie.h"
 #include "io/calibration/calibration_writer.h"
 #include "io/kitti/kitti_calibration.h"
 #include "io/kitti/tracklets.h"

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "geometry/lie.h"
+#include "core/lie.h"
 #include "io/calibration/lens_yaml.h"
 #include "io/text/fields.h"
 

@@ -1,10 +1,10 @@
 #include "io/detections/class_names.h"
 
+#include "core/coco.h"
 #include "io/limits.h"
 #include "io/text/fields.h"
 #include "io/text/line_reader.h"
 #include "orcvio/error.h"
-#include "support/coco.h"
 
 namespace orcvio {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "geometry/lie.h"
+#include "core/lie.h"
 #include "io/text/fields.h"
 #include "io/text/line_reader.h"
 #include "orcvio/error.h"

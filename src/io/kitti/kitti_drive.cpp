@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "geometry/lie.h"
+#include "core/lie.h"
 #include "io/kitti/kitti_calibration.h"
 #include "io/sources/frame_files.h"
 #include "io/text/fields.h"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <pugixml.hpp>
 
-#include "geometry/lie.h"
+#include "core/lie.h"
 #include "io/limits.h"
 #include "io/text/fields.h"
 #include "io/text/line_reader.h"

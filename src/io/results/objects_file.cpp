@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "geometry/lie.h"
+#include "core/lie.h"
 #include "io/files.h"
 #include "io/text/json.h"
 #include "orcvio/error.h"

@@ -5,7 +5,7 @@
 #include <map>
 #include <sstream>
 
-#include "geometry/lie.h"
+#include "core/lie.h"
 #include "io/files.h"
 #include "io/results/objects_file.h"
 #include "io/results/states_file.h"

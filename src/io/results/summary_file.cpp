@@ -1,8 +1,8 @@
 #include "io/results/summary_file.h"
 
+#include "core/options.h"
+#include "core/statistics.h"
 #include "io/text/json.h"
-#include "options/fields.h"
-#include "support/statistics.h"
 
 namespace orcvio {
 

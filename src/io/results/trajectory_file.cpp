@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "geometry/lie.h"
+#include "core/lie.h"
+#include "core/time.h"
 #include "io/text/fields.h"
 #include "io/text/table.h"
 #include "orcvio/error.h"
-#include "support/time.h"
 
 namespace orcvio {
 namespace {

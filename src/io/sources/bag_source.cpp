@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "geometry/types.h"
+#include "core/types.h"
 #include "io/bags/bytes.h"
 #include "io/bags/messages.h"
 #include "io/files.h"

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "geometry/types.h"
+#include "core/types.h"
 #include "io/text/table.h"
 
 namespace orcvio {

@@ -4,7 +4,7 @@
 #include <deque>
 #include <utility>
 
-#include "support/time.h"
+#include "core/time.h"
 
 namespace orcvio {
 namespace {

@@ -6,9 +6,9 @@
 #include <array>
 #include <cmath>
 
+#include "core/statistics.h"
 #include "io/text/fields.h"
 #include "orcvio/error.h"
-#include "support/statistics.h"
 
 namespace orcvio {
 namespace {

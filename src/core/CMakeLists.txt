@@ -1,0 +1,2 @@
+orcvio_module(core)
+orcvio_simd(orcvio_core dense_kernels.cpp)

@@ -1,1 +1,0 @@
-orcvio_module(diagnosis LINK orcvio_tracking orcvio_io)

@@ -1,1 +1,0 @@
-orcvio_module(evaluation LINK orcvio_objects orcvio_perception orcvio_io)

@@ -1,1 +1,0 @@
-orcvio_module(filter LINK orcvio_sensors orcvio_numerics)

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "orcvio/measurements.h"
+
+namespace orcvio {
+
+/// Intersection over union.
+double box_overlap(const Box& a, const Box& b);
+
+struct ClassifiedBox {
+  int type = 0;  ///< Only boxes of one type join a track.
+  Box box;
+};
+
+/// SORT (Bewley and others, 2016), with the camera's motion taken out: its Kalman filters model only how boxes drift
+/// besides.
+class BoxTracker {
+ public:
+  /// Where a track's box, as it was at the last frame, is now if its object kept still; nothing if it has left the
+  /// view.
+  using CameraMotion = std::function<std::optional<Box>(std::int64_t track, const ClassifiedBox& box)>;
+
+  /// Takes frames in order, and returns the track of each box. Ids count up and never return.
+  std::vector<std::int64_t> update(Timestamp stamp, std::span<const ClassifiedBox> boxes, const CameraMotion& motion);
+
+  [[nodiscard]] bool follows(std::int64_t track) const;
+  void clear() { tracks_.clear(); }
+
+ private:
+  /// The four sides share one covariance of position and rate, in units of the box's extent.
+  struct Track {
+    std::int64_t id = 0;
+    int type = 0;
+    Eigen::Vector4d sides = Eigen::Vector4d::Zero();
+    Eigen::Vector4d rates = Eigen::Vector4d::Zero();
+    Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();
+    Timestamp last_seen = 0;
+    int hits = 1;
+
+    void predict(double seconds);
+    void correct(const Box& box);
+  };
+
+  void predict(Timestamp stamp, const CameraMotion& motion);
+
+  std::vector<Track> tracks_;
+  std::int64_t next_id_ = 0;
+  Timestamp stamp_ = 0;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,87 @@
+#include "orcvio/detector.h"
+
+#include <gmock/gmock.h>
+
+#include <fstream>
+
+#include "core/testing.h"
+#include "frontend/detection/dnn/onnx_graph.h"
+#include "frontend/detection/dnn/opencv_support.h"
+#include "frontend/detection/keypoint_network.h"
+#include "io/images/image_file.h"
+#include "orcvio/error.h"
+
+namespace orcvio {
+namespace {
+
+TEST(Detector, SaysWhyAFileIsNoDetector) {
+  const testing::ScratchFolder folder;
+  std::ofstream(folder / "empty.onnx").flush();
+  std::ofstream(folder / "page.onnx") << "<html>404</html>";
+  std::ofstream(folder / "cut.onnx") << built_in_keypoint_model().substr(0, 100000);
+  std::ofstream(folder / "other.onnx") << built_in_keypoint_model();
+  // One more initializer, in the wire format: four floats with two bytes of data, or with an entry of external data.
+  OnnxGraph graph = decode_onnx(built_in_keypoint_model()).value_or(OnnxGraph{});
+  const std::string whole = graph.rest_of_graph;
+  graph.rest_of_graph = whole + "\x2a\x08\x08\x04\x10\x01\x4a\x02\x01\x01";
+  std::ofstream(folder / "short.onnx") << encode_onnx(graph);
+  graph.rest_of_graph = whole + "\x2a\x09\x08\x04\x10\x01\x6a\x03\x0a\x01k";
+  std::ofstream(folder / "external.onnx") << encode_onnx(graph);
+  ::testing::internal::CaptureStderr();
+  for (const auto& [name, cause] : {std::pair("missing.onnx", "No such file"),
+                                    {"empty.onnx", "is empty"},
+                                    {"page.onnx", "not an ONNX model"},
+                                    {"cut.onnx", "cut short"},
+                                    {"short.onnx", "weights are not in the file"},
+                                    {"external.onnx", "weights are not in the file"},
+                                    {"other.onnx", "not a YOLOX detector"}}) {
+    const std::filesystem::path file = folder / name;
+    EXPECT_THAT([&] { const Detector detector(file); }, ::testing::ThrowsMessage<InputError>(::testing::AllOf(
+                                                            ::testing::HasSubstr(name), ::testing::HasSubstr(cause))));
+  }
+  EXPECT_EQ(::testing::internal::GetCapturedStderr(), "");
+}
+
+TEST(Detector, RefusesWeightsThatAreNotNumbers) {
+  const std::filesystem::path model = testing::data_path("models/yolox_nano.onnx");
+  if (!std::filesystem::exists(model)) GTEST_SKIP() << "needs " << model;
+  const testing::ScratchFolder folder;
+  std::string bytes = read_model_file(model);
+  std::ofstream(folder / "damaged.onnx") << bytes.replace(bytes.size() / 2, 8, 8, '\xff');
+  EXPECT_THAT([&] { const Detector detector(folder / "damaged.onnx"); },
+              ::testing::ThrowsMessage<InputError>(::testing::HasSubstr("not finite")));
+}
+
+TEST(Detector, LeavesTheHostsThreadCountAlone) {
+  const std::filesystem::path model = testing::data_path("models/yolox_nano.onnx");
+  if (!std::filesystem::exists(model)) GTEST_SKIP() << "needs " << model;
+  cv::setNumThreads(2);
+  const Detector detector(model);
+  EXPECT_EQ(cv::getNumThreads(), 2);
+}
+
+TEST(Detector, FindsRealCarsInColourAndInGrey) {
+  const std::filesystem::path model = testing::data_path("models/yolox_nano.onnx");
+  const std::filesystem::path frame =
+      testing::data_path("kitti_raw/2011_09_26/2011_09_26_drive_0095_sync/image_03/data/0000000000.jpg");
+  if (!std::filesystem::exists(model) || !std::filesystem::exists(frame)) GTEST_SKIP() << "needs " << frame;
+  Detector detector(model);
+  const Image colour = read_image(frame);
+  for (const Image& image : {colour, colour.grey()}) {
+    const std::vector<Detection> found = detector.detect(image);
+    // The nearest car on each side of the street.
+    for (const Box& car : {Box{130, 195, 365, 320}, Box{715, 190, 875, 300}}) {
+      EXPECT_EQ(std::ranges::count_if(found,
+                                      [&](const Detection& d) {
+                                        const Eigen::Array4d error(d.box.left - car.left, d.box.top - car.top,
+                                                                   d.box.right - car.right, d.box.bottom - car.bottom);
+                                        return d.label == "car" && error.abs().maxCoeff() < 12;
+                                      }),
+                1);
+    }
+  }
+  EXPECT_TRUE(detector.detect(Image()).empty());
+}
+
+}  // namespace
+}  // namespace orcvio

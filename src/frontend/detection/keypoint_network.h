@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <opencv2/dnn.hpp>
+#include <string>
+#include <string_view>
+
+#include "frontend/detection/crop.h"
+#include "frontend/detection/keypoint_votes.h"
+
+namespace orcvio {
+
+/// The bytes of models/keypoints.onnx.
+std::string_view built_in_keypoint_model();
+
+/// The hourglass of training/, with Monte Carlo dropout. Its masks are drawn once, so equal crops get equal answers.
+class KeypointNetwork {
+ public:
+  /// An empty path means the built-in network. Throws InputError if the file is not a keypoint network.
+  explicit KeypointNetwork(const std::filesystem::path& model);
+
+  /// 0 for a class that it was not trained on.
+  [[nodiscard]] int keypoint_count(std::string_view class_name) const;
+
+  /// In pixels of the frame. The network must know the class.
+  [[nodiscard]] KeypointSighting locate(const Crop& crop, std::string_view class_name);
+
+ private:
+  void discover_classes(const std::filesystem::path& source);
+
+  cv::dnn::Net net_;
+  std::map<std::string, int, std::less<>> keypoint_counts_;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "core/types.h"
+#include "frontend/features/kernels.h"
+
+namespace orcvio {
+
+/// How far from the image's edge a feature must be to have a template.
+constexpr int kTemplateMargin = kTemplatePatch / 2 + 3;
+
+/// A feature's surroundings as they were first seen. Matching from frame to frame adds up each frame's error, and
+/// matching this one patch under an affine warp does not (Shi and Tomasi, 1994).
+class PatchTemplate {
+ public:
+  /// Nothing if the pixel is too near the edge, or if its surroundings do not fix a position.
+  static std::optional<PatchTemplate> create(const GreyView& image, const Vector2& pixel);
+
+  /// Finds the feature within about a pixel of `guess`, and remembers the warp.
+  std::optional<Vector2> locate(const GreyView& image, const Vector2& guess);
+
+  /// Whether the last match looked so unlike the patch that a new template would serve better.
+  [[nodiscard]] bool worn() const;
+
+ private:
+  std::array<std::uint8_t, (kTemplatePatch + 2) * (kTemplatePatch + 2)> pixels_{};
+  Eigen::Matrix<float, 6, 6> inverse_hessian_;
+  Eigen::Vector2f offset_;  ///< Of the feature from the patch's centre.
+  Eigen::Matrix2f shape_ = Eigen::Matrix2f::Identity();
+  float correlation_ = 1;
+};
+
+}  // namespace orcvio

@@ -1,1 +1,0 @@
-orcvio_module(geometry LINK orcvio_support)

@@ -1,1 +1,0 @@
-orcvio_module(live LINK orcvio_pipeline Threads::Threads TEST_LINK orcvio_simulation)

@@ -1,0 +1,87 @@
+#include "mapping/loop_closer.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "mapping/identity.h"
+#include "mapping/loop_search.h"
+#include "mapping/pose_graph_solver.h"
+
+namespace orcvio::mapping {
+
+LoopCloser::~LoopCloser() {
+  if (searching()) search_.wait();  // After this the task does nothing, however long it is kept.
+}
+
+void LoopCloser::use_map(std::vector<Object> map) {
+  validate_map(map, "the given map");
+  settle();
+  given_index_.emplace(still_objects(map));
+  pose_graph_.given_map = std::move(map);
+}
+
+void LoopCloser::add_waypoint(const Waypoint& waypoint) {
+  settle();
+  pose_graph_.path.add(waypoint);
+}
+
+void LoopCloser::add_objects(std::vector<Object> ended, std::vector<Object> open) {
+  settle();
+  pose_graph_.set_tracks(std::move(ended), std::move(open));
+}
+
+std::function<void()> LoopCloser::begin_search(Scope scope) {
+  settle();
+  // A deferred function runs once, in the first thread that waits for it.
+  search_ = std::async(std::launch::deferred, [this, scope] {
+    LoopSearch search(pose_graph_, loop_state_);
+    if (scope.given_map && given_index_) search.look_in_given_map(*given_index_);
+    if (scope.own_map) search.look_in_own_map();
+    return std::move(search).conclude();
+  });
+  return [search = search_] { search.wait(); };
+}
+
+void LoopCloser::settle() {
+  if (searching()) loop_state_ = std::exchange(search_, {}).get();
+}
+
+void LoopCloser::refine(const Correction& smoothing) {
+  constexpr int kFinalGraphSize = 5000;
+  settle();
+  loop_state_.correction = solve_pose_graph(pose_graph_, loop_state_.hypotheses, kFinalGraphSize, smoothing);
+}
+
+bool LoopCloser::located_throughout() const {
+  return located_now() && std::ranges::count(loop_state_.located_segments, false) == 0;
+}
+
+std::vector<Loop> LoopCloser::loops() const {
+  std::vector<Loop> loops;
+  for (const LoopHypothesis& hypothesis : loop_state_.hypotheses) {
+    if (!hypothesis.loop) continue;
+    loops.push_back(*hypothesis.loop);
+    loops.back().objects = static_cast<int>(hypothesis.links.size());
+    loops.back().undone = !hypothesis.active;
+  }
+  std::ranges::stable_sort(loops, {}, &Loop::stamp);
+  return loops;
+}
+
+std::vector<Object> LoopCloser::objects(std::vector<Object> open) const {
+  if (pose_graph_.path.size() == 0) return {};
+  std::vector<Object> own = identify(pose_graph_, loop_state_, std::move(open));
+  if (!given_index_ || !located()) return own;
+  // What was seen after a break and never found its place would be a phantom in the given map.
+  std::erase_if(own, [&](const Object& object) {
+    return !loop_state_.located(
+        pose_graph_.path[pose_graph_.path.nearest(Vector3::Zero(), object.first_seen, object.first_seen)].segment);
+  });
+  Links links;
+  for (const LoopHypothesis& hypothesis : loop_state_.hypotheses) {
+    if (hypothesis.active && hypothesis.in_given_map) links.insert(hypothesis.links.begin(), hypothesis.links.end());
+  }
+  return extend_map(pose_graph_.given_map, *given_index_, std::move(own), links);
+}
+
+}  // namespace orcvio::mapping

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "mapping/pose_graph.h"
+#include "mapping/recogniser.h"
+#include "mapping/relative_uncertainty.h"
+
+namespace orcvio::mapping {
+
+/// Looks for a pose graph's newest objects among the earlier ones and in a given map, and revises the loop state. It
+/// changes only its own copy of them, so it can run beside whatever reads the pose graph.
+class LoopSearch {
+ public:
+  LoopSearch(const PoseGraph& pose_graph, LoopState loop_state)
+      : pose_graph_(pose_graph), loop_state_(std::move(loop_state)) {}
+
+  /// Each solves the graph only if what it finds disagrees with the correction.
+  void look_in_own_map();
+  void look_in_given_map(const PlaceIndex& index);
+
+  LoopState conclude() &&;
+
+ private:
+  /// The newest tracks, from this one on, make the query.
+  [[nodiscard]] int first_of_query() const;
+  [[nodiscard]] std::vector<MappedObject> corrected(std::span<const TrackedObject* const> tracks) const;
+  [[nodiscard]] std::vector<const TrackedObject*> still_tracks(int first, int end) const;
+
+  void look_for(std::span<const MappedObject> query, const PlaceIndex& index, bool in_given_map,
+                const RelativeUncertainty& by_odometry);
+  /// Adds the links to the loop hypothesis that they continue, or to a new one, and returns that.
+  int record(const Links& links, bool in_given_map, std::span<const MappedObject> query, double margin);
+  /// Activates a loop hypothesis, and undoes those that contradict it if it is stronger than they are together.
+  void admit(int hypothesis, std::span<const PoseGraph::Ends> ends);
+  /// Charges counter-evidence to the weakest of the loop hypotheses that led to it.
+  void deny(std::span<const int> suspects, double counter_evidence);
+  void solve();
+
+  const PoseGraph& pose_graph_;
+  LoopState loop_state_;
+};
+
+}  // namespace orcvio::mapping

@@ -1,0 +1,116 @@
+#include "objects/model/first_guess.h"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+
+namespace orcvio {
+namespace {
+
+/// The point nearest to the rays of one keypoint, if they spread enough to place it.
+std::optional<Vector3> triangulate_keypoint(std::span<const Sighting> sightings, int index) {
+  constexpr double kLeastSpread = 1.5 * kDegree;
+  Matrix3 information = Matrix3::Zero();
+  Vector3 sum = Vector3::Zero();
+  int count = 0;
+  for (const Sighting& sighting : sightings) {
+    const auto keypoint = std::ranges::find(sighting.keypoints, index, &KeypointRay::index);
+    if (keypoint == sighting.keypoints.end()) continue;
+    const Vector3 ray = sighting.world_from_camera.linear() * keypoint->ray;
+    const Matrix3 across = Matrix3::Identity() - ray * ray.transpose();
+    information += across;
+    sum += across * sighting.world_from_camera.translation();
+    ++count;
+  }
+  if (count < 2 || (information / count).determinant() < square(kLeastSpread)) return std::nullopt;
+  return information.inverse() * sum;
+}
+
+/// The symmetric Q with Q44 = -1 that best satisfies plane' Q plane = 0, about `origin` and in units of `length`.
+std::optional<Eigen::Matrix4d> solve_dual_quadric(std::span<const Sighting> sightings, const Vector3& origin,
+                                                  double length) {
+  Eigen::MatrixXd normal_matrix = Eigen::MatrixXd::Zero(10, 10);
+  for (const Sighting& sighting : sightings) {
+    for (const Edge& edge : sighting.edges) {
+      if (edge.cover != Cover::kNone) continue;
+      const Vector3 normal = sighting.world_from_camera.linear() * edge.normal;
+      Eigen::Vector4d plane;
+      plane << normal, normal.dot(origin - sighting.world_from_camera.translation()) / length;
+      Matrix<10, 1> row;
+      for (int i = 0, entry = 0; i < 4; ++i) {
+        for (int j = i; j < 4; ++j) row[entry++] = (i == j ? 1 : 2) * plane[i] * plane[j];
+      }
+      normal_matrix += row.lazyProduct(row.transpose());
+    }
+  }
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(normal_matrix);
+  const Eigen::VectorXd entries = solver.eigenvectors().col(0);
+  const bool unique = solver.eigenvalues()[1] > 2 * solver.eigenvalues()[0] + 1e-9;
+  if (!unique || std::abs(entries[9]) < 1e-6) return std::nullopt;
+  Eigen::Matrix4d quadric;
+  for (int i = 0, entry = 0; i < 4; ++i) {
+    for (int j = i; j < 4; ++j) quadric(i, j) = quadric(j, i) = -entries[entry++] / entries[9];
+  }
+  return quadric;
+}
+
+}  // namespace
+
+std::optional<Instance> guess_from_keypoints(const ObjectClass& type, std::span<const Sighting> sightings) {
+  Vector3 class_sum = Vector3::Zero();
+  Vector3 world_sum = Vector3::Zero();
+  Matrix3 products = Matrix3::Zero();
+  int count = 0;
+  for (int index = 0; index < std::ssize(type.keypoints); ++index) {
+    const auto point = triangulate_keypoint(sightings, index);
+    if (!point) continue;
+    class_sum += type.keypoints[index];
+    world_sum += *point;
+    products += *point * type.keypoints[index].transpose();
+    ++count;
+  }
+  if (count < 3) return std::nullopt;
+  // With gravity known, Kabsch's rotation has one angle, and that has a closed form.
+  const Matrix3 cross = products - world_sum * class_sum.transpose() / count;
+  Instance instance =
+      mean_instance(type, Vector3::Zero(), std::atan2(cross(1, 0) - cross(0, 1), cross(0, 0) + cross(1, 1)));
+  instance.world_from_object.translation() = (world_sum - instance.world_from_object.linear() * class_sum) / count;
+  return instance;
+}
+
+std::optional<Instance> guess_from_quadric(const ObjectClass& type, std::span<const Sighting> sightings) {
+  const Vector3 origin = position_from_height(type, sightings);
+  const double length = type.size.mean();
+  const auto quadric = solve_dual_quadric(sightings, origin, length);
+  if (!quadric) return std::nullopt;
+  const Vector3 centre = -quadric->topRightCorner<3, 1>();
+  const Matrix3 shape = quadric->topLeftCorner<3, 3>() + centre * centre.transpose();
+  const double diagonal = 2 * length * std::sqrt(std::max(shape.trace(), 0.0));
+  const bool ellipsoid = shape(0, 0) > 0 && shape.topLeftCorner<2, 2>().determinant() > 0 && shape.determinant() > 0;
+  if (!ellipsoid || diagonal < type.size.norm() / 2 || diagonal > 2 * type.size.norm()) return std::nullopt;
+  const double long_axis = std::atan2(2 * shape(0, 1), shape(0, 0) - shape(1, 1)) / 2;
+  return mean_instance(type, origin + length * centre, long_axis + (type.size.x() < type.size.y() ? 90 * kDegree : 0));
+}
+
+Vector3 position_from_height(const ObjectClass& type, std::span<const Sighting> sightings) {
+  const auto doubt = [&](const Sighting& sighting) {
+    const auto covered = 4 - std::ranges::count(sighting.edges, Cover::kNone, &Edge::cover);
+    return range_from_height(sighting, type.size) * (sighting.truncated() ? 10 : 1) * (1 + covered);
+  };
+  const Sighting& best = *std::ranges::min_element(sightings, {}, doubt);
+  return best.world_from_camera * (range_from_height(best, type.size) * best.ray);
+}
+
+std::vector<Instance> first_guesses(const ObjectClass& type, std::span<const Sighting> sightings) {
+  std::vector<Instance> guesses;
+  if (auto guess = guess_from_keypoints(type, sightings)) guesses.push_back(std::move(*guess));
+  if (auto guess = guess_from_quadric(type, sightings)) guesses.push_back(std::move(*guess));
+  const Vector3 position = position_from_height(type, sightings);
+  const Vector3 first_ray = sightings.front().world_ray();
+  for (int i = 0; i < 4; ++i) {
+    guesses.push_back(mean_instance(type, position, std::atan2(first_ray.y(), first_ray.x()) + i * 45 * kDegree));
+  }
+  return guesses;
+}
+
+}  // namespace orcvio

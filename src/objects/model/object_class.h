@@ -1,0 +1,41 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/types.h"
+
+namespace orcvio {
+
+/// What the objects of one kind have in common. Lengths are metres, in the object's frame.
+struct ObjectClass {
+  std::string name;
+  std::vector<std::string> labels;               ///< What detectors call it, besides `name`.
+  Vector3 size = Vector3::Ones();                ///< Mean length, width and height.
+  Vector3 size_spread = Vector3::Constant(0.2);  ///< Standard deviation among instances, as a share of `size`.
+  double outline = 1.5;                          ///< The q of its support function: 1 is a cuboid, 2 an ellipsoid.
+  double tilt = 2 * kDegree;                     ///< Standard deviation of its lean from upright.
+  double lines_up = 0;                           ///< The chance that it stands parallel to the camera's path.
+  int symmetry = 1;                              ///< 2 if it looks the same after half a turn about z.
+  bool can_move = true;                          ///< If not, it is never marked as moving.
+  std::vector<std::string> keypoint_names;
+  std::vector<Vector3> keypoints;  ///< Of an instance of mean size.
+  double keypoint_spread = 0.05;   ///< Standard deviation of a keypoint's deformation, as a share of the mean side.
+  double keypoint_weight = 1;      ///< Scales the information of its keypoints; 0 means boxes only.
+};
+
+/// The classes of models/classes.yaml, in its order.
+std::vector<ObjectClass> built_in_classes();
+
+/// The built-in classes and then those of `file`, unless that is empty. An entry with a known name changes only the
+/// fields that it gives. Throws InputError.
+std::vector<ObjectClass> load_classes(const std::filesystem::path& file);
+
+/// The index of the class with this name or, failing that, of the last one with this label.
+std::optional<int> find_class(std::span<const ObjectClass> classes, std::string_view label);
+
+}  // namespace orcvio

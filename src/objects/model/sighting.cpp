@@ -1,0 +1,134 @@
+#include "objects/model/sighting.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sensors/lens.h"
+
+namespace orcvio {
+namespace {
+
+// A detector's edges err by a few pixels and by a share of the box's extent across them.
+constexpr double kEdgePixels = 2;
+constexpr double kEdgeShare = 0.02;
+constexpr double kEdgeBiasPixels = 1;
+constexpr double kEdgeBiasShare = 0.01;
+/// A detector ends a cut box up to this far inside the image.
+constexpr double kBorderPixels = 3;
+constexpr double kBorderShare = 0.02;
+
+std::array<double, 4> sides_of(const Box& box) { return {box.left, box.top, box.right, box.bottom}; }
+
+std::optional<Edge> make_edge(const Lens& lens, const Box& box, int side) {
+  const std::array<double, 4> sides = sides_of(box);
+  const int across = side % 2;
+  const int along = 1 - across;
+  const double outward = side < 2 ? -1 : 1;
+  const auto ray_at = [&](double share, double shift) {
+    Vector2 pixel;
+    pixel[across] = sides[side] + outward * shift;
+    pixel[along] = std::lerp(sides[along], sides[along + 2], share);
+    return unproject(lens, pixel);
+  };
+  const auto first = ray_at(0.2, 0);
+  const auto last = ray_at(0.8, 0);
+  const auto middle = ray_at(0.5, 0);
+  const auto inside = ray_at(0.5, -1);
+  if (!first || !last || !middle || !inside) return std::nullopt;
+
+  Edge edge;
+  edge.normal = first->cross(*last).normalized();
+  const double pixel_angle = edge.normal.dot(*middle - *inside);
+  if (!(std::abs(pixel_angle) > 0)) return std::nullopt;
+  if (pixel_angle < 0) edge.normal = -edge.normal;
+  const double extent = sides[across + 2] - sides[across];
+  const double bend = edge.normal.dot(*middle);  // A distorting lens makes the side a cone rather than a plane.
+  edge.sigma = std::hypot(std::abs(pixel_angle) * std::hypot(kEdgePixels, kEdgeShare * extent), bend);
+  edge.bias_sigma = std::abs(pixel_angle) * std::hypot(kEdgeBiasPixels, kEdgeBiasShare * extent);
+  const double room = side < 2 ? sides[side] : (across == 0 ? lens.width : lens.height) - 1 - sides[side];
+  if (room < kBorderPixels + kBorderShare * extent) edge.cover = Cover::kImageBorder;
+  return edge;
+}
+
+std::optional<KeypointRay> make_keypoint_ray(const Lens& lens, const Keypoint& keypoint) {
+  const Eigen::LLT<Matrix2> covariance(keypoint.covariance);
+  const auto ray = unproject(lens, keypoint.pixel);
+  Matrix<2, 3> pixel_by_ray;
+  if (covariance.info() != Eigen::Success || !ray || !project(lens, *ray, &pixel_by_ray)) return std::nullopt;
+  const Matrix<2, 3> whitening = Matrix2(covariance.matrixL()).inverse() * pixel_by_ray;
+  if (!whitening.allFinite()) return std::nullopt;
+  return KeypointRay{keypoint.index, *ray, whitening};
+}
+
+}  // namespace
+
+bool Sighting::truncated() const {
+  return std::ranges::any_of(edges, [](const Edge& edge) { return edge.cover == Cover::kImageBorder; });
+}
+
+std::optional<Sighting> make_sighting(const Lens& lens, const Box& box) {
+  if (!(box.right - box.left >= 1 && box.bottom - box.top >= 1)) return std::nullopt;
+  const auto ray = unproject(lens, Vector2(box.left + box.right, box.top + box.bottom) / 2);
+  if (!ray) return std::nullopt;
+  Sighting sighting;
+  sighting.ray = *ray;
+  for (int side = 0; side < 4; ++side) {
+    const auto edge = make_edge(lens, box, side);
+    if (!edge) return std::nullopt;
+    sighting.edges[side] = *edge;
+  }
+  const auto cut = [&](int side) { return sighting.edges[side % 4].cover == Cover::kImageBorder; };
+  for (int side = 0; side < 4; ++side) {
+    if (!cut(side) && (cut(side + 1) || cut(side + 3))) sighting.edges[side].cover = Cover::kPartial;
+  }
+  return sighting;
+}
+
+std::vector<KeypointRay> make_keypoint_rays(const Lens& lens, std::span<const Keypoint> keypoints, int count) {
+  std::vector<KeypointRay> rays;
+  for (const Keypoint& keypoint : keypoints) {
+    if (keypoint.index < 0 || keypoint.index >= count) continue;
+    if (const auto ray = make_keypoint_ray(lens, keypoint)) rays.push_back(*ray);
+  }
+  return rays;
+}
+
+void mark_hidden_edges(const Box& box, const Box& nearer, Sighting& sighting) {
+  constexpr double kHiddenShare = 0.7;
+  const std::array<double, 4> own = sides_of(box);
+  const std::array<double, 4> other = sides_of(nearer);
+  for (int side = 0; side < 4; ++side) {
+    const int across = side % 2;
+    const int along = 1 - across;
+    const double beyond = own[side] + (side < 2 ? -kBorderPixels : kBorderPixels);
+    const double shared = std::min(own[along + 2], other[along + 2]) - std::max(own[along], other[along]);
+    const bool hidden =
+        beyond > other[across] && beyond < other[across + 2] && shared > kHiddenShare * (own[along + 2] - own[along]);
+    if (hidden && sighting.edges[side].cover == Cover::kNone) sighting.edges[side].cover = Cover::kPartial;
+  }
+}
+
+double range_from_height(const Sighting& sighting, const Vector3& size) {
+  // The camera may be mounted on its side, so take the pair of edges that lies nearer to level.
+  const Vector3 up = sighting.world_from_camera.linear().row(2);
+  const auto level = [&](int side) { return std::abs(up.dot(sighting.edges[side].normal)); };
+  const int first = level(kTop) + level(kBottom) >= level(kLeft) + level(kRight) ? kTop : kLeft;
+  // Each plane is as far from the centre as the object reaches along its normal.
+  const double breadth = (size.x() + size.y()) / 2;
+  double reach = 0;
+  double angle = 0;
+  for (const int side : {first, first + 2}) {
+    reach += std::sqrt(std::lerp(square(breadth), square(size.z()), square(level(side)))) / 2;
+    angle -= sighting.edges[side].normal.dot(sighting.ray);
+  }
+  return reach / std::max(angle, 1e-4);
+}
+
+double view_change(const Sighting& a, const Sighting& b, const Vector3& point) {
+  const Vector3 from_a = point - a.world_from_camera.translation();
+  const Vector3 from_b = point - b.world_from_camera.translation();
+  const double parallax = (from_a - from_b).norm() / std::max(std::sqrt(from_a.norm() * from_b.norm()), 1e-9);
+  return std::max(parallax, (a.world_ray() - b.world_ray()).norm());
+}
+
+}  // namespace orcvio

@@ -1,0 +1,1 @@
+orcvio_module(object_tracking LINK orcvio_object_model orcvio_detection)

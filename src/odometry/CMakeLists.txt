@@ -1,0 +1,1 @@
+orcvio_module(odometry LINK orcvio_initialization)

@@ -1,0 +1,1 @@
+orcvio_module(initialization LINK orcvio_msckf TEST_LINK orcvio_simulation)

@@ -1,0 +1,83 @@
+#include "odometry/long_window.h"
+
+#include "core/time.h"
+#include "odometry/initialization/verification.h"
+
+namespace orcvio {
+namespace {
+
+/// Keyframes are spread evenly, but there is one about this often, so that a car's short tracks span three.
+constexpr double kKeyframePeriod = 0.17;
+constexpr int kLeastWindowKeyframes = 11;
+constexpr std::size_t kLeastWindowTracks = 30;
+constexpr double kWorstWindowMisfit = 3;
+/// A solution that most tracks fit may still be torn in two where the IMU failed, with a scale of its own on each side.
+constexpr double kWorstIntervalMisfit = 10;
+
+}  // namespace
+
+LongWindow::LongWindow(std::span<const FilterSeed::Keyframe> frames) {
+  for (const auto& [frame, state] : frames) entries_.push_back({frame, state});
+}
+
+void LongWindow::add(const FeatureFrame& frame, const Estimate& estimate, const Vector3& past_correction,
+                     double speed_sigma) {
+  entries_.push_back({frame, estimate, estimate.velocity.norm(), speed_sigma, estimate.covariance});
+  entries_.back().state.world_from_imu.translation() -= past_correction;
+  // The first frame of a start at rest, or of a known one, has no entry of its own to say how well it was known.
+  if (entries_.size() == 2 && entries_.front().speed_sigma == 0) entries_.pop_front();
+  while (to_seconds(frame.stamp - first_stamp()) > kSeconds) entries_.pop_front();
+}
+
+std::vector<StampedPose> LongWindow::path(const Pose& imu_from_camera) const {
+  std::vector<StampedPose> cameras;
+  cameras.reserve(entries_.size());
+  for (const Entry& entry : entries_)
+    cameras.push_back({entry.frame.stamp, entry.state.world_from_imu * imu_from_camera});
+  return cameras;
+}
+
+std::optional<Initialization> LongWindow::solve(const Msckf& filter, const Pose& first_pose, const ImuBuffer& imu,
+                                                const ScaleVotes& objects) const {
+  const Calibration& calibration = filter.state().calibration;
+  const InertialState& now = entries_.back().state;
+  const int count = static_cast<int>(to_seconds(entries_.back().frame.stamp - first_stamp()) / kKeyframePeriod);
+  std::vector<FeatureFrame> keyframes;
+  KeyframeStates guess{{}, calibration.time_offset, filter.typical_inverse_depth()};
+  for (const int place : evenly_spaced(static_cast<int>(entries_.size()), std::max(count, kLeastWindowKeyframes))) {
+    const auto& [frame, state, speed, speed_sigma, covariance] = entries_[place];
+    keyframes.push_back(frame);
+    guess.states.push_back(
+        {state.stamp, state.world_from_imu, state.velocity, now.gyroscope_bias, now.accelerometer_bias});
+  }
+  BundleAdjustment bundle(calibration, filter.options(), filter.track_noise(), keyframes, imu);
+  if (bundle.tracks().size() < kLeastWindowTracks) return std::nullopt;
+  const Entry& first = entries_.front();
+  const BundleSolution solution =
+      bundle.solve(std::move(guess), {.speed = first.speed, .speed_sigma = first.speed_sigma, .objects = &objects});
+  if (absurdity(solution) || solution.misfit > kWorstWindowMisfit || solution.worst_misfit > kWorstIntervalMisfit)
+    return std::nullopt;
+
+  const Pose change = heading_alignment(solution.motion.states.front().world_from_imu, first_pose);
+  Initialization result{make_seed(keyframes, solution, change), {}, solution.scale.sigma, solution.velocity_sigma};
+  result.seed.track_noise = filter.track_noise();
+  result.seed.calibration_covariance = filter.calibration_covariance();
+  result.seed.fit->gauge_covariance = first.pose_covariance;
+  for (const Entry& entry : entries_) {
+    result.frames.push_back(
+        {{entry.frame.stamp, {}}, moved(change, solution.motion.state_at_frame(entry.frame.stamp, imu))});
+  }
+  return result;
+}
+
+void LongWindow::adopt(const Initialization& start) {
+  for (std::size_t k = 0; k < entries_.size(); ++k) {
+    Entry& entry = entries_[k];
+    entry.state = start.frames[k].imu;
+    // A speed that hindsight has overruled must not come back as a prior.
+    const double error = std::abs(entry.state.velocity.norm() - entry.speed);
+    if (entry.speed_sigma > 0) entry.speed_sigma = std::max(entry.speed_sigma, error);
+  }
+}
+
+}  // namespace orcvio

@@ -1,0 +1,1 @@
+orcvio_module(msckf LINK orcvio_sensors)

@@ -1,0 +1,57 @@
+#include "odometry/msckf/imu_buffer.h"
+
+#include <algorithm>
+
+#include "core/time.h"
+
+namespace orcvio {
+
+ImuBuffer::Outcome ImuBuffer::add(const ImuSample& sample) {
+  constexpr double kAbsurdRate = 70;    // rad/s: twice the range of the widest common gyroscopes.
+  constexpr double kAbsurdForce = 320;  // m/s^2: the same for accelerometers.
+  constexpr std::size_t kMostSamples = 1 << 20;
+  if (!sample.angular_velocity.allFinite() || !sample.specific_force.allFinite()) return Outcome::kNotFinite;
+  if (sample.angular_velocity.norm() > kAbsurdRate || sample.specific_force.norm() > kAbsurdForce) {
+    return Outcome::kAbsurd;
+  }
+  if (samples_.size() >= kMostSamples) samples_.pop_front();
+  if (samples_.empty() || sample.stamp > newest()) {
+    samples_.push_back(sample);
+    return Outcome::kAdded;
+  }
+  const auto place = std::ranges::lower_bound(samples_, sample.stamp, {}, &ImuSample::stamp);
+  if (place->stamp == sample.stamp) return Outcome::kRepeated;
+  samples_.insert(place, sample);
+  return Outcome::kReordered;
+}
+
+void ImuBuffer::forget_before(Timestamp stamp) {
+  while (samples_.size() > 1 && samples_[1].stamp <= stamp) samples_.pop_front();
+}
+
+std::vector<ImuStep> ImuBuffer::steps(Timestamp from, Timestamp to) const {
+  std::vector<ImuStep> result;
+  if (samples_.empty()) return result;
+  auto next = std::ranges::upper_bound(samples_, from, {}, &ImuSample::stamp);
+  for (; from < to; next += next != samples_.end() ? 1 : 0) {
+    const ImuSample& before = next == samples_.begin() ? *next : *std::prev(next);
+    const ImuSample& after = next == samples_.end() ? before : *next;
+    const Timestamp end = next == samples_.end() ? to : std::min(to, after.stamp);
+    const double middle = to_seconds(from - before.stamp) + 0.5 * to_seconds(end - from);
+    const bool held = &before == &after;
+    const double gap = held ? 2 * std::abs(middle) : to_seconds(after.stamp - before.stamp);
+    const double share = held ? 0 : middle / gap;
+    result.push_back({to_seconds(end - from),
+                      before.angular_velocity + share * (after.angular_velocity - before.angular_velocity),
+                      before.specific_force + share * (after.specific_force - before.specific_force), gap});
+    from = end;
+  }
+  return result;
+}
+
+Vector3 ImuBuffer::angular_velocity(Timestamp stamp) const {
+  constexpr Timestamp kReach = 10'000'000;
+  return mean_step(steps(stamp - kReach, stamp + kReach)).angular_velocity;
+}
+
+}  // namespace orcvio

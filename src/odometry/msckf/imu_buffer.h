@@ -1,0 +1,33 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "odometry/msckf/imu_model.h"
+#include "orcvio/measurements.h"
+
+namespace orcvio {
+
+/// Recent IMU samples in order of time, whatever order they came in.
+class ImuBuffer {
+ public:
+  enum class Outcome { kAdded, kReordered, kRepeated, kNotFinite, kAbsurd };
+
+  /// Keeps the sample unless it is repeated, not finite or absurd.
+  Outcome add(const ImuSample& sample);
+  void forget_before(Timestamp stamp);
+
+  [[nodiscard]] bool empty() const { return samples_.empty(); }
+  [[nodiscard]] Timestamp oldest() const { return samples_.front().stamp; }
+  [[nodiscard]] Timestamp newest() const { return samples_.back().stamp; }
+
+  /// The steps from one instant to a later one. Readings are interpolated between samples, and held beyond them.
+  [[nodiscard]] std::vector<ImuStep> steps(Timestamp from, Timestamp to) const;
+  /// The mean angular velocity over a few milliseconds either side, which vibration disturbs less than one sample.
+  [[nodiscard]] Vector3 angular_velocity(Timestamp stamp) const;
+
+ private:
+  std::deque<ImuSample> samples_;
+};
+
+}  // namespace orcvio

@@ -1,0 +1,52 @@
+#include "odometry/msckf/propagation.h"
+
+#include <cassert>
+
+#include "core/lie.h"
+
+namespace orcvio {
+namespace {
+
+template <typename Rows>
+void redefine_from_front(FilterState& state, int first_index, const Rows& jacobian) {
+  SparseRows rows;
+  for (int i = 0; i < jacobian.rows(); ++i) {
+    rows.begin(0);
+    rows.add(0, jacobian.row(i));
+  }
+  state.redefine(first_index, rows);
+}
+
+}  // namespace
+
+void propagate(FilterState& state, std::span<const ImuStep> steps, const ImuNoise& imu_noise) {
+  const ImuIntegral sum = integrate(state.imu, steps, imu_noise);
+  const InertialMatrix to_invariant = invariant_from_local(sum.state, state.pivot);
+  const InertialMatrix transition = to_invariant * sum.transition * local_from_invariant(state.imu, state.pivot);
+  const InertialMatrix noise = to_invariant * sum.noise * to_invariant.transpose();
+  redefine_from_front(state, 0, transition.topRows<9>());
+  state.covariance.topLeftCorner<kInertialSize, kInertialSize>() += 0.5 * (noise + noise.transpose());
+  state.imu = sum.state;
+}
+
+Matrix<6, kIntrinsics> camera_jacobian(const InertialState& imu, const Pose& imu_from_camera,
+                                       const Vector3& angular_velocity, const Vector3& pivot) {
+  const Pose from_imu = make_pose(imu.world_from_imu.linear(), imu.world_from_imu.translation() - pivot);
+  const Vector3 turn_rate = from_imu.linear() * (angular_velocity - imu.gyroscope_bias);
+  Matrix<6, kIntrinsics> jacobian = Matrix<6, kIntrinsics>::Zero();
+  jacobian.block<3, 3>(0, kPosition).setIdentity();
+  jacobian.block<3, 3>(3, kOrientation).setIdentity();
+  jacobian.col(kTimeOffset) << imu.velocity - turn_rate.cross(from_imu.translation()), turn_rate;
+  jacobian.middleCols<6>(kExtrinsics) = adjoint(from_imu * imu_from_camera);
+  return jacobian;
+}
+
+void add_clone(FilterState& state, Timestamp camera_stamp, const Vector3& angular_velocity) {
+  assert(state.clones.empty() || state.clones.back().stamp < camera_stamp);
+  const Pose& imu_from_camera = state.calibration.imu_from_camera;
+  state.clones.push_back({camera_stamp, state.imu.world_from_imu * imu_from_camera, state.clone_slots.take()});
+  redefine_from_front(state, state.clones.back().index,
+                      camera_jacobian(state.imu, imu_from_camera, angular_velocity, state.pivot));
+}
+
+}  // namespace orcvio

@@ -1,0 +1,230 @@
+#include "odometry/odometry.h"
+
+#include "core/lie.h"
+#include "core/time.h"
+
+namespace orcvio {
+namespace {
+
+constexpr double kHeldImuSeconds = 0.15;
+
+}  // namespace
+
+Odometry::Odometry(const Calibration& calibration, const FilterOptions& options, RunLog& log,
+                   TrajectoryStore& trajectory)
+    : calibration_(calibration),
+      options_(options),
+      log_(log),
+      trajectory_(trajectory),
+      initializer_(calibration, options) {}
+
+void Odometry::add_imu(const ImuSample& sample) {
+  const Timestamp newest = imu_.empty() ? sample.stamp : imu_.newest();
+  switch (imu_.add(sample)) {
+    case ImuBuffer::Outcome::kAdded:
+      if (imu_gaps_.is_gap(to_seconds(sample.stamp - newest))) log_.note(Fault::kImuGap, sample.stamp);
+      return;
+    case ImuBuffer::Outcome::kReordered:
+      return log_.note(Fault::kImuReordered, sample.stamp);
+    case ImuBuffer::Outcome::kRepeated:
+      return log_.note(Fault::kImuRepeated, sample.stamp);
+    case ImuBuffer::Outcome::kNotFinite:
+      return log_.note(Fault::kImuNotFinite, sample.stamp);
+    case ImuBuffer::Outcome::kAbsurd:
+      return log_.note(Fault::kImuAbsurd, sample.stamp);
+  }
+}
+
+std::optional<Matrix3> Odometry::camera_turn(Timestamp earlier, Timestamp later) const {
+  if (imu_.empty()) return std::nullopt;
+  const Timestamp offset = to_nanoseconds(calibration().time_offset);
+  const Matrix3 turn = integrate_rotation(imu_.steps(earlier + offset, later + offset), estimate_.gyroscope_bias);
+  const Matrix3 mounting = calibration().imu_from_camera.linear();
+  return mounting.transpose() * turn.transpose() * mounting;
+}
+
+OdometryStep Odometry::add_frame(FeatureFrame features, const ScaleVotes& objects) {
+  OdometryStep step;
+  if (running_) {
+    step = update(features, objects);
+  } else {
+    try_to_start(std::move(features), objects);
+    if (running_) step.revised = trajectory_.revise(running_->filter.window());
+  }
+  imu_.forget_before(estimate_.stamp - to_nanoseconds(LongWindow::kSeconds + 0.5));
+  return step;
+}
+
+void Odometry::try_to_start(FeatureFrame features, const ScaleVotes& objects) {
+  const auto timer = log_.time("start-up");
+  estimate_.stamp = features.stamp + to_nanoseconds(calibration_.time_offset);
+  if (known_state_ && !imu_.empty()) {
+    begin(known_start(*known_state_, std::move(features), calibration_, imu_));
+    known_state_.reset();
+  } else if (const std::optional<Initialization> start = initializer_.add_frame(std::move(features), imu_, objects)) {
+    begin(*start);
+  }
+}
+
+void Odometry::begin(const Initialization& start) {
+  Msckf filter(calibration_, options_, start.seed, imu_);
+  const HealthMonitor health(filter.state().imu.stamp);
+  running_.emplace(Running{std::move(filter), ScaleReview(start), health});
+  trajectory_.begin_segment();
+  for (const StampedPose& camera : camera_poses(start)) trajectory_.add(camera);
+  HealthInput input;
+  input.features = static_cast<int>(start.frames.back().frame.features.size());
+  publish(assess(input));
+  log_.count("starts");
+}
+
+OdometryStep Odometry::update(const FeatureFrame& features, const ScaleVotes& objects) {
+  auto& [filter, review, health] = *running_;
+  HealthInput input{update_filter(features), static_cast<int>(features.features.size())};
+  OdometryStep step;
+  step.outliers = input.report.outliers;
+
+  std::vector<StampedPose> solved;
+  if (options_.review_scale) {
+    const auto timer = log_.time("scale review");
+    if (const auto solution = review.add_frame(features, filter, input.report, imu_, objects, trajectory_)) {
+      input.correction = reseed(*solution);
+      solved = camera_poses(*solution);
+    }
+  }
+
+  input.objection = imu_lag(features.stamp) > kHeldImuSeconds ? Reason::kNoRecentData : review.objection();
+  input.held_turn = output_.held_turn();
+  const HealthStatus verdict = assess(input);
+  step.broke = verdict.status == Status::kLost;
+  if (step.broke) {
+    give_up(features.stamp, verdict.reason);
+    return step;
+  }
+
+  const FilterState& state = filter.state();
+  trajectory_.add_after({state.clones.back().stamp, state.clones.back().world_from_camera},
+                        {features.stamp, state.imu.world_from_imu * state.calibration.imu_from_camera});
+  if (!solved.empty()) step.solved_since = solved.front().stamp;
+  if (!solved.empty() || input.report.keyframe)
+    step.revised = trajectory_.revise(solved.empty() ? filter.window() : solved);
+  output_.advance(to_seconds(state.imu.stamp - estimate_.stamp), state.imu.velocity.norm(), estimate_.scale_sigma);
+  publish(verdict);
+  return step;
+}
+
+FrameReport Odometry::update_filter(const FeatureFrame& features) {
+  const auto timer = log_.time("filter");
+  Msckf& filter = running_->filter;
+  const Vector3 corrected_before = filter.past_correction();
+  FrameReport report = filter.add_frame(features, imu_);
+  output_.absorb(filter.past_correction() - corrected_before);
+  log_.count("keyframes", report.keyframe ? 1 : 0);
+  log_.count("frames_at_rest", report.at_rest ? 1 : 0);
+  log_.count("jolts", report.jolted() ? 1 : 0);
+  log_.count("corners_used", report.accepted);
+  log_.count("corners_gated", report.rejected);
+  return report;
+}
+
+double Odometry::reseed(const Initialization& solution) {
+  Msckf& filter = running_->filter;
+  const InertialState before = filter.state().imu;
+  filter = Msckf(filter.state().calibration, options_, solution.seed, imu_);
+  const InertialState after = state_at(filter.state().imu, before.stamp, imu_);
+  const Matrix3 turn = after.world_from_imu.linear() * before.world_from_imu.linear().transpose();
+  output_.absorb(after.world_from_imu.translation() - before.world_from_imu.translation(), log_so3(turn));
+  log_.count("reseeds");
+  return (after.velocity - turn * before.velocity).norm();
+}
+
+HealthStatus Odometry::assess(HealthInput input) {
+  input.velocity_sigma = velocity_sigma();
+  return running_->health.assess(input, best_estimate());
+}
+
+void Odometry::give_up(Timestamp frame_stamp, Reason reason) {
+  log_.note(Fault::kDiverged, running_->filter.state().imu.stamp);
+  // What a diverged filter learnt of the calibration is not to be trusted either.
+  running_.reset();
+  output_ = {};
+  initializer_ = Initializer(calibration_, options_, last_known_);
+  estimate_ = Estimate();
+  estimate_.stamp = frame_stamp + to_nanoseconds(calibration_.time_offset);
+  estimate_.status = Status::kLost;
+  estimate_.reason = reason;
+}
+
+void Odometry::add_constraints(std::span<const PoseConstraint> constraints) {
+  if (!running_ || constraints.empty()) return;
+  const auto timer = log_.time("filter");
+  Msckf& filter = running_->filter;
+  const Vector3 corrected_before = filter.past_correction();
+  const int accepted = filter.add_constraints(constraints);
+  output_.absorb(filter.past_correction() - corrected_before);
+  log_.count("objects_used", accepted);
+  log_.count("objects_gated", static_cast<int>(constraints.size()) - accepted);
+  publish({estimate_.status, estimate_.reason});
+}
+
+void Odometry::publish(const HealthStatus& verdict) {
+  estimate_ = best_estimate();
+  estimate_.status = verdict.status;
+  estimate_.reason = verdict.reason;
+  if (!running_->health.contradicted()) remember_for_a_new_start();
+}
+
+void Odometry::remember_for_a_new_start() {
+  // A speed that is more doubtful than this may belong to a filter that is already running away.
+  constexpr double kUsefulSpeedSigma = 0.1;
+  constexpr double kUsefulSpeedShare = 0.1;
+  if (!last_known_) last_known_.emplace();
+  last_known_->state = estimate_;
+  const double speed = estimate_.velocity.norm();
+  if (velocity_sigma() < kUsefulSpeedSigma + kUsefulSpeedShare * speed) {
+    last_known_->scale = {estimate_.stamp, speed, velocity_sigma(), running_->filter.typical_inverse_depth()};
+  }
+}
+
+Estimate Odometry::best_estimate() const {
+  Estimate estimate = running_->filter.estimate();
+  // A filter that cruises grows surer of its scale than it has reason to be.
+  const double reviewed = running_->review.scale_sigma();
+  if (reviewed > estimate.scale_sigma) {
+    estimate.velocity_covariance +=
+        (square(reviewed) - square(estimate.scale_sigma)) * estimate.velocity * estimate.velocity.transpose();
+    estimate.scale_sigma = reviewed;
+  }
+  return estimate;
+}
+
+double Odometry::velocity_sigma() const { return running_->review.velocity_sigma(running_->filter); }
+
+std::vector<StampedPose> Odometry::camera_poses(const Initialization& start) const {
+  std::vector<StampedPose> cameras;
+  cameras.reserve(start.frames.size());
+  for (const auto& [frame, state] : start.frames) {
+    cameras.push_back({frame.stamp, state.world_from_imu * calibration().imu_from_camera});
+  }
+  return cameras;
+}
+
+std::vector<StampedPose> Odometry::path_to_judge() const {
+  if (!running_) return initializer_.unscaled_path();
+  return running_->review.wants_votes() ? running_->review.path(calibration().imu_from_camera)
+                                        : std::vector<StampedPose>();
+}
+
+double Odometry::imu_lag(Timestamp frame_stamp) const {
+  return imu_.empty() ? 0 : to_seconds(frame_stamp - imu_.newest()) + calibration().time_offset;
+}
+
+Estimate Odometry::prediction() const {
+  Estimate result = estimate_;
+  if (result.has_pose() && imu_.newest() > result.stamp) {
+    static_cast<InertialState&>(result) = state_at(estimate_, imu_.newest(), imu_);
+  }
+  return result;
+}
+
+}  // namespace orcvio

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <optional>
+
+#include "core/run_log.h"
+#include "odometry/health_monitor.h"
+#include "odometry/output_smoother.h"
+#include "odometry/scale_review.h"
+#include "sensors/gap_detector.h"
+
+namespace orcvio {
+
+/// What one frame changed, for the stages before and after the odometry.
+struct OdometryStep {
+  std::vector<std::int64_t> outliers;     ///< Features that are not worth following.
+  std::span<const StampedPose> revised;   ///< The part of the trajectory that has changed.
+  std::optional<Timestamp> solved_since;  ///< Set if a review has solved the path again, perhaps at another scale.
+  bool broke = false;                     ///< The filter has diverged and was dropped.
+};
+
+/// Initialization, the MSCKF and the review of its scale, and the passage between starting, running and being lost.
+class Odometry {
+ public:
+  /// It is the only writer of `trajectory`.
+  Odometry(const Calibration& calibration, const FilterOptions& options, RunLog& log, TrajectoryStore& trajectory);
+
+  void start_from(const InertialState& state) { known_state_ = state; }
+  void add_imu(const ImuSample& sample);
+
+  /// The camera's turn between two frames according to the gyroscope, as later_from_earlier.
+  [[nodiscard]] std::optional<Matrix3> camera_turn(Timestamp earlier, Timestamp later) const;
+
+  /// Adds the frame's pose to the trajectory if it has one. A start adds those of the frames it used, too.
+  OdometryStep add_frame(FeatureFrame features, const ScaleVotes& objects);
+  /// Corrects the last frame's estimate.
+  void add_constraints(std::span<const PoseConstraint> constraints);
+
+  /// The camera's path, if objects should vote on its scale before the next frame; otherwise empty.
+  [[nodiscard]] std::vector<StampedPose> path_to_judge() const;
+
+  /// Seconds from the newest IMU sample to a frame's instant; 0 before there is a sample.
+  [[nodiscard]] double imu_lag(Timestamp frame_stamp) const;
+  /// The best estimate, in the frame of the trajectory and the objects. It may jump.
+  [[nodiscard]] const Estimate& estimate() const { return estimate_; }
+  /// That estimate carried on to the newest IMU sample.
+  [[nodiscard]] Estimate prediction() const;
+  /// Either of those as users get it.
+  [[nodiscard]] Estimate published(const Estimate& best) const {
+    return options_.hold_back_corrections ? output_.published(best) : best;
+  }
+  /// Null unless it is running.
+  [[nodiscard]] const Msckf* filter() const { return running_ ? &running_->filter : nullptr; }
+  [[nodiscard]] const Calibration& calibration() const {
+    return running_ ? filter()->state().calibration : calibration_;
+  }
+  [[nodiscard]] std::string_view waiting_for() const { return initializer_.waiting_for(); }
+
+ private:
+  struct Running {
+    Msckf filter;
+    ScaleReview review;
+    HealthMonitor health;
+  };
+
+  void try_to_start(FeatureFrame features, const ScaleVotes& objects);
+  void begin(const Initialization& start);
+  OdometryStep update(const FeatureFrame& features, const ScaleVotes& objects);
+  FrameReport update_filter(const FeatureFrame& features);
+  /// Replaces the filter with one from a review's solution, and returns the change of velocity.
+  double reseed(const Initialization& solution);
+  HealthStatus assess(HealthInput input);
+  void publish(const HealthStatus& verdict);
+  void remember_for_a_new_start();
+  void give_up(Timestamp frame_stamp, Reason reason);
+  [[nodiscard]] std::vector<StampedPose> camera_poses(const Initialization& start) const;
+  [[nodiscard]] Estimate best_estimate() const;
+  [[nodiscard]] double velocity_sigma() const;
+
+  Calibration calibration_;
+  FilterOptions options_;
+  RunLog& log_;
+  TrajectoryStore& trajectory_;
+  ImuBuffer imu_;
+  Initializer initializer_;
+  std::optional<Running> running_;
+  OutputSmoother output_;
+
+  std::optional<InertialState> known_state_;
+  std::optional<LastKnown> last_known_;  ///< Where a new start carries on from.
+  GapDetector imu_gaps_{0.06};
+  Estimate estimate_;
+};
+
+}  // namespace orcvio

@@ -1,1 +1,0 @@
-orcvio_module(options LINK orcvio_support)

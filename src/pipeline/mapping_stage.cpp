@@ -1,0 +1,111 @@
+#include "pipeline/mapping_stage.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/time.h"
+
+namespace orcvio {
+namespace {
+
+constexpr double kWaypointSeconds = 0.48;
+constexpr double kSearchSeconds = 0.95;
+/// A search's loop state are taken up this long after it began, by the sensor's clock. So another thread has the time
+/// for it, and the result does not depend on whether there is one.
+constexpr double kSearchLatency = 0.19;
+
+}  // namespace
+
+MappingStage::MappingStage(const MapOptions& options, const TrajectoryStore& trajectory, ObjectTracker& tracker,
+                           RunLog& log)
+    : trajectory_(trajectory), tracker_(tracker), log_(log), closes_loops_(options.loop_closure) {}
+
+void MappingStage::use_map(std::vector<Object> map) {
+  closer_.use_map(std::move(map));
+  has_map_ = true;
+}
+
+void MappingStage::collect() { std::ranges::move(tracker_.take_ended(), std::back_inserter(ended_)); }
+
+void MappingStage::note_window(const Msckf& filter) {
+  if (!next_marginal_ && closes_loops_ && !tracker_.detections().empty())
+    next_marginal_ = filter.state().clones[0].stamp;
+  if (!next_marginal_ || !filter.window_full() || filter.state().clones[0].stamp < *next_marginal_) return;
+  const mapping::WindowMarginal marginal = mapping::window_marginal(filter);
+  smoother_.add(marginal);
+  next_marginal_ = marginal.poses[1].stamp;
+}
+
+void MappingStage::add_waypoint(const StampedPose& camera, const Estimate& estimate) {
+  const Vector3 ahead = estimate.velocity.normalized();
+  const double speed_variance = std::max(0.0, ahead.dot(estimate.velocity_covariance * ahead));
+  closer_.add_waypoint({camera.stamp, camera.pose.translation(), std::sqrt(speed_variance), estimate.covariance(5, 5),
+                        segment_start_.has_value()});
+  segment_start_.reset();
+  last_waypoint_ = camera.stamp;
+}
+
+void MappingStage::advance(const Estimate& estimate) {
+  collect();
+  const std::span<const StampedPose> poses = trajectory_.poses();
+  if (closer_.searching() && to_seconds(poses.back().stamp - last_waypoint_) > kSearchLatency) {
+    const auto timer = log_.time("places");
+    closer_.settle();
+  }
+  if (segment_start_) {
+    if (*segment_start_ >= poses.size()) return;
+    add_waypoint(poses[*segment_start_], estimate);
+  }
+  if (to_seconds(poses.back().stamp - last_waypoint_) < kWaypointSeconds) return;
+  add_waypoint(poses.back(), estimate);
+  if (std::function<void()> search = begin_search(false); search && executor_) executor_(std::move(search));
+}
+
+std::function<void()> MappingStage::begin_search(bool regardless) {
+  std::vector<Object> open = tracker_.open_objects();
+  ended_before_ += ended_.size();
+  const std::size_t count = ended_before_ + open.size();
+  if (count == 0 && objects_at_last_search_ == 0) return {};
+  const auto timer = log_.time("places");
+  const bool lost = has_map_ && !closer_.located_now() && !open.empty();
+  const bool due = count != objects_at_last_search_ && to_seconds(last_waypoint_ - last_search_) > kSearchSeconds;
+  closer_.add_objects(std::exchange(ended_, {}), std::move(open));
+  if (!regardless && !due) return lost ? closer_.begin_search({.own_map = false}) : nullptr;
+  last_search_ = last_waypoint_;
+  objects_at_last_search_ = count;
+  return closer_.begin_search({.own_map = closes_loops_});
+}
+
+void MappingStage::finish() {
+  collect();
+  if (trajectory_.poses().empty() || !begin_search(true)) return;
+  const auto timer = log_.time("places");
+  closer_.refine(smoother_.correction([&](Timestamp stamp) { return trajectory_.find(stamp); }));
+}
+
+Estimate MappingStage::in_map(Estimate estimate) const {
+  if (!estimate.has_pose()) return estimate;
+  estimate.map_from_world = closer_.correction().at(last_waypoint_, estimate.world_from_imu.translation());
+  estimate.located = closer_.located_now();
+  return estimate;
+}
+
+Pose MappingStage::corrected(const StampedPose& camera) const {
+  return closer_.correction().at(camera.stamp, camera.pose.translation()) * camera.pose;
+}
+
+std::vector<Object> MappingStage::objects() const {
+  std::vector<Object> pending = ended_;
+  std::ranges::move(tracker_.open_objects(), std::back_inserter(pending));
+  return closer_.objects(std::move(pending));
+}
+
+std::vector<std::string> MappingStage::warnings() const {
+  if (!has_map_ || closer_.located_throughout()) return {};
+  if (closer_.located()) {
+    return {"a part of the run beyond a break was never found in the given map, so its objects are left out"};
+  }
+  return {"no place in the given map was recognised, so the poses and objects are in the run's own frame"};
+}
+
+}  // namespace orcvio

@@ -1,5 +1,0 @@
-find_package(Ceres 2.1 REQUIRED QUIET)
-find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp REQUIRED)
-orcvio_module(places LINK orcvio_mapping)
-target_include_directories(orcvio_places SYSTEM PRIVATE ${NANOFLANN_INCLUDE_DIR})
-target_link_libraries(orcvio_places PRIVATE Ceres::ceres)

@@ -1,1 +1,0 @@
-orcvio_module(simulation LINK orcvio_objects orcvio_io Threads::Threads)

@@ -1,1 +1,0 @@
-orcvio_module(startup LINK orcvio_filter TEST_LINK orcvio_simulation)

@@ -1,0 +1,1 @@
+orcvio_module(diagnosis LINK orcvio_features orcvio_io)

@@ -1,0 +1,1 @@
+orcvio_module(evaluation LINK orcvio_object_model)

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "core/types.h"
+
+namespace orcvio {
+
+struct TrajectoryScores {
+  std::size_t poses = 0;  ///< Those within the truth's span, which are the ones scored.
+  Timestamp first_stamp = 0;
+  double length = 0;           ///< Metres truly travelled.
+  double ate = 0;              ///< Position RMSE after rigid alignment.
+  double first_pose_rmse = 0;  ///< The paper's RMSE: aligned at the first pose only.
+  double scale = 0;            ///< Of the aligned estimate against the truth.
+  /// KITTI's translation error over 100, 200, ... 800 m, as a share of the length. Needs 100 m of travel.
+  std::optional<double> translation_error;
+  Pose truth_from_estimate = Pose::Identity();  ///< The alignment at the first pose.
+};
+
+/// Nothing if fewer than two estimated poses lie within the truth's span.
+std::optional<TrajectoryScores> score_trajectory(std::span<const StampedPose> estimate,
+                                                 std::span<const StampedPose> truth);
+
+}  // namespace orcvio

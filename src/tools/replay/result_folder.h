@@ -1,0 +1,31 @@
+#pragma once
+
+#include <algorithm>
+
+#include "core/types.h"
+#include "io/playback.h"
+#include "tools/replay/observer.h"
+
+namespace orcvio {
+
+/// Where a run's results go, and which of the optional ones are wanted.
+struct ResultFolder {
+  std::filesystem::path path;
+  std::vector<std::string> exports;  ///< The values of `--export`.
+  bool has_given_map = false;
+
+  [[nodiscard]] bool exports_detections() const { return std::ranges::count(exports, "detections") > 0; }
+};
+
+/// Throws InputError if a result would replace a file that the run reads.
+void refuse_to_overwrite_inputs(const ResultFolder& folder, const Rig& rig, const RecordingOptions& recording);
+
+/// Reads a map that a command builds on. Throws InputError if it is damaged, or if it is the file that will be written.
+std::vector<Object> read_given_map(const std::filesystem::path& file, const std::filesystem::path& written);
+
+/// Replaces an earlier result as a whole. Returns why a video or a bag could not be written, if so; the other files are
+/// there all the same.
+std::string write_results(const ResultFolder& folder, const std::vector<std::unique_ptr<RunObserver>>& observers,
+                          RunResult& result);
+
+}  // namespace orcvio

@@ -1,0 +1,145 @@
+#include "tools/replay/run_loop.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "io/results/states_file.h"
+#include "tools/replay/read_ahead.h"
+
+namespace orcvio {
+
+RunLoop::RunLoop(Playback& playback, const RunSettings& settings,
+                 const std::vector<std::unique_ptr<RunObserver>>& observers, RunListener& listener)
+    : playback_(playback),
+      diagnosis_(subject_of(playback), Diagnosis::Effort::kLight),
+      settings_(settings),
+      observers_(observers),
+      estimator_(playback.calibration(), settings.options),
+      listener_(listener) {
+  constexpr int kMostDetectors = 16;  // Each holds a network, and by then the estimator sets the pace.
+  if (settings.detector.empty()) return;
+  detectors_.resize(std::min(settings.threads, kMostDetectors));
+  detectors_[0].emplace(settings.detector);
+}
+
+void RunLoop::run() {
+  // Reading is done in order, so without a detector one helper is all that can be used.
+  const std::size_t threads = detectors_.empty() ? std::min(settings_.threads, 2) : detectors_.size();
+  ReadAhead<PreparedStep> steps([this] { return read(); },
+                                [this](PreparedStep& prepared, std::size_t worker) { detect(prepared, worker); },
+                                threads - 1);
+  estimator_.use_executor([&](std::function<void()> search) { steps.offer(std::move(search)); });
+  while (!listener_.interrupted()) {
+    const std::optional<PreparedStep> prepared = steps.next();
+    if (!prepared) return;
+    process(*prepared);
+  }
+}
+
+std::optional<RunLoop::PreparedStep> RunLoop::read() {
+  const Stopwatch reading;
+  std::optional<Step> step = playback_.next();
+  reading_seconds_ += reading.seconds();
+  if (!step) {
+    while (const std::optional<ImuSample> sample = playback_.next_imu()) diagnosis_.add_imu(*sample);
+    return std::nullopt;
+  }
+  const Stopwatch diagnosing;
+  diagnosis_.add(*step);
+  PreparedStep prepared{std::move(*step), playback_.progress()};
+  if (diagnosis_.settled() && !std::exchange(diagnosed_, true)) prepared.findings = diagnosis_.imu_findings();
+  diagnosis_seconds_ += diagnosing.seconds();
+  return prepared;
+}
+
+void RunLoop::detect(PreparedStep& prepared, std::size_t worker) {
+  if (detectors_.empty()) return;
+  const Image& image = prepared.step.frame.image;
+  if (image.empty()) throw InputError("--detector needs images, and the input has none; use --detections");
+  const Stopwatch watch;
+  std::optional<Detector>& detector = detectors_[worker];
+  prepared.step.detections = (detector ? *detector : detector.emplace(settings_.detector)).detect(image);
+  prepared.detection_seconds = watch.seconds();
+}
+
+void RunLoop::process(const PreparedStep& prepared) {
+  const Step& step = prepared.step;
+  Summary& summary = result_.summary;
+  detection_seconds_ += prepared.detection_seconds;
+  report(prepared.findings);
+  if (settings_.start_from_truth && summary.frame_seconds.empty())
+    estimator_.start_from(playback_.true_state(step.frame.stamp));
+
+  const Stopwatch watch;
+  for (const ImuSample& sample : step.imu) estimator_.add_imu(sample);
+  const Estimate estimate = step.world_from_imu
+                                ? estimator_.add_posed_frame(step.frame, *step.world_from_imu, step.detections)
+                                : estimator_.add_frame(step.frame, step.detections);
+  summary.frame_seconds.push_back(watch.seconds());
+
+  record(estimate);
+  if (settings_.keep_detections) result_.detections[step.frame.stamp] = step.detections;
+  const Stopwatch observing;
+  for (const auto& observer : observers_) {
+    observer->on_frame({step.frame, estimate, estimator_.features(), estimator_.detections(),
+                        summary.frame_seconds.back(), estimator_});
+  }
+  report_seconds_ += observing.seconds();
+  listener_.update(prepared.progress, summary.frame_seconds.size(), to_string(estimate.status));
+}
+
+void RunLoop::record(const Estimate& estimate) {
+  Summary& summary = result_.summary;
+  if (estimate.has_pose()) result_.odometry.push_back({estimate.stamp, estimate.world_from_imu});
+  if (estimate.located) result_.located.push_back({estimate.stamp, estimate.map_from_world * estimate.world_from_imu});
+  if (had_pose_ && !estimate.has_pose()) summary.breaks.push_back(estimate.stamp);
+  had_pose_ = estimate.has_pose();
+  result_.states += states_line(estimate);
+  ++summary.frames_by_status[std::string(to_string(estimate.status))];
+  if (estimate.reason != Reason::kNone) ++summary.frames_by_reason[std::string(to_string(estimate.reason))];
+}
+
+void RunLoop::report(const std::vector<Finding>& findings) {
+  for (const Finding& finding : findings) {
+    if (causes_reported_.insert(finding.cause).second) listener_.say("warning: " + finding.text());
+  }
+}
+
+RunResult RunLoop::finish() {
+  estimator_.use_executor({});
+  estimator_.finish();
+  result_.trajectory = estimator_.trajectory();
+  result_.objects = estimator_.objects();
+  result_.calibration = estimator_.calibration();
+
+  Summary& summary = result_.summary;
+  summary.options = settings_.options;
+  summary.loops = estimator_.loops();
+  summary.statistics = estimator_.statistics();
+  summary.statistics.counts["frames"] = std::ssize(summary.frame_seconds);
+  summary.statistics.counts["poses"] = std::ssize(result_.odometry);
+  summary.statistics.counts["objects"] = std::ssize(result_.objects);
+  summary.statistics.seconds["reading"] = reading_seconds_;
+  summary.statistics.seconds["diagnosis"] = diagnosis_seconds_;
+  summary.statistics.seconds["detection"] = detection_seconds_;
+  summary.statistics.seconds["report"] = report_seconds_;
+  summary.statistics.seconds["elapsed"] = watch_.seconds();
+
+  // Causes come before their symptoms.
+  const std::vector<Finding> findings = diagnosis_.findings();
+  report(findings);
+  for (const Finding& finding : findings) summary.warnings.push_back(finding.text());
+  for (const std::vector<std::string>& warnings : {playback_.warnings(), estimator_.warnings()}) {
+    summary.warnings.insert(summary.warnings.end(), warnings.begin(), warnings.end());
+  }
+  if (listener_.interrupted()) {
+    summary.warnings.push_back(fmt::format("interrupted: the results end at frame {}", summary.frame_seconds.size()));
+  }
+  for (std::size_t i = findings.size(); i < summary.warnings.size(); ++i)
+    listener_.say("warning: " + summary.warnings[i]);
+  return std::move(result_);
+}
+
+}  // namespace orcvio

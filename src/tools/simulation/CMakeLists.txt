@@ -1,0 +1,1 @@
+orcvio_module(simulation LINK orcvio_object_model Threads::Threads)

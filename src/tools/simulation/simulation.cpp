@@ -1,0 +1,133 @@
+#include "tools/simulation/simulation.h"
+
+#include <fmt/core.h>
+
+#include "core/time.h"
+#include "orcvio/error.h"
+#include "tools/simulation/corners.h"
+#include "tools/simulation/detections.h"
+#include "tools/simulation/rig.h"
+#include "tools/simulation/scenes/scene.h"
+
+namespace orcvio::simulation {
+namespace {
+
+constexpr double kSightRange = 80;
+constexpr Timestamp kImuLead = 50'000'000;  // The IMU runs this long before the first frame and after the last.
+constexpr double kLongestRun = 4 * 3600;
+
+void require_between(const char* name, double value, double least, double most) {
+  if (value >= least && value <= most) return;
+  throw InputError(fmt::format("{} is {}; expected {} to {}", name, value, least, most));
+}
+
+void validate_settings(const Settings& settings) {
+  require_between("the number of laps", settings.laps, 1, 100);
+  if (settings.duration != 0) require_between("the duration", settings.duration, 0.2, kLongestRun);
+  require_between("the start", settings.start, 0, kLongestRun);
+  require_between("the rest", settings.rest, 0, kLongestRun);
+  if (settings.frame_rate != 0) require_between("the frame rate", settings.frame_rate, 1, 100);
+  require_between("the time offset", settings.time_offset, -1, 1);
+  require_between("the number of features", settings.features, 0, 1000);
+  require_between("the pixel noise", settings.pixel_noise, 0, 10);
+  require_between("the track drift", settings.track_drift, 0, 100);
+  require_between("the lens error", settings.lens_error, 0, 20);
+  require_between("the vibration", settings.vibration, 0, 100);
+  require_between("the share of replaced cars", settings.replaced_cars, 0, 1);
+  require_between("the number of moving cars", settings.moving_cars, 0, 200);
+  if (settings.scene == "lab" && (settings.identical_cars || settings.replaced_cars > 0 || settings.moving_cars > 0)) {
+    throw InputError("the scene lab has no cars");
+  }
+}
+
+Scene build_scene(const Settings& settings) {
+  if (settings.scene == "street") return settings.path.empty() ? street_scene(settings) : road_scene(settings);
+  if (settings.scene == "lab") return settings.path.empty() ? lab_scene(settings) : hall_scene(settings);
+  throw InputError("there is no scene called '" + settings.scene + "'; expected street or lab");
+}
+
+/// Lists the objects among the bodies, and returns each one's place in that list by its body's index.
+std::map<int, int> list_objects(const World& world, std::vector<Object>& objects) {
+  std::map<int, int> places;
+  for (std::size_t i = 0; i < world.bodies.size(); ++i) {
+    const Body& body = world.bodies[i];
+    if (body.model->object_class == nullptr) continue;
+    Object object;
+    object.id = places[static_cast<int>(i)] = static_cast<int>(objects.size());
+    object.class_name = body.model->object_class->name;
+    object.world_from_object = body.world_from_model;
+    object.size = body.model->size;
+    for (const Vector3& keypoint : body.model->keypoints)
+      object.keypoints.emplace_back(body.world_from_model * keypoint);
+    object.confidence = 1;
+    object.moving = static_cast<bool>(body.motion);
+    objects.push_back(std::move(object));
+  }
+  return places;
+}
+
+void count_sightings(Sequence& sequence) {
+  for (const SimulatedFrame& frame : sequence.frames) {
+    for (const Sighting& sighting : frame.sightings) {
+      Object& object = sequence.objects[sighting.object];
+      if (object.first_seen == 0) object.first_seen = frame.truth.stamp;
+      object.last_seen = frame.truth.stamp;
+      object.observations += sighting.clear ? 1 : 0;
+    }
+  }
+}
+
+void deal_imu_to_frames(Sequence& sequence) {
+  auto next = sequence.imu.begin();
+  Timestamp dealt = 0;
+  for (SimulatedFrame& frame : sequence.frames) {
+    for (; next != sequence.imu.end() && dealt < std::max(frame.frame.stamp, frame.truth.stamp); ++next) {
+      frame.imu.push_back(*next);
+      dealt = next->stamp;
+    }
+  }
+}
+
+}  // namespace
+
+Sequence simulate(const Settings& settings) {
+  validate_settings(settings);
+  Scene scene = build_scene(settings);
+  const Motion motion(scene.route, settings);
+  Sequence sequence;
+  sequence.calibration = rig_calibration(settings, scene.camera_pitch);
+  sequence.true_lens = sequence.calibration.lens;
+  sequence.calibration.lens = calibrated_lens(sequence.true_lens, settings);
+  sequence.world = std::make_shared<const World>(std::move(scene.world));
+  simulate_imu(motion, settings, sequence);
+  const std::map<int, int> object_of_body = list_objects(*sequence.world, sequence.objects);
+
+  const Lens& lens = sequence.true_lens;
+  SimulatedTracker tracker(*sequence.world, lens, settings);
+  SimulatedDetector detector(lens, settings);
+  sequence.frame_rate = settings.frame_rate > 0 ? settings.frame_rate : scene.frame_rate;
+  const Timestamp interval = to_nanoseconds(1 / sequence.frame_rate);
+  for (Timestamp elapsed = kImuLead; elapsed + kImuLead <= to_nanoseconds(motion.duration()); elapsed += interval) {
+    const double seconds = to_seconds(elapsed);
+    const Kinematics truth = motion.at(seconds);
+    const InertialState& sampled = sequence.states[elapsed / kImuInterval];
+    const Pose world_from_camera = truth.world_from_imu * sequence.calibration.imu_from_camera;
+    const Sight sight(*sequence.world, seconds, world_from_camera.translation(), kSightRange);
+    const std::vector<ObjectView> views = view_objects(sight, lens, world_from_camera);
+
+    SimulatedFrame& next = sequence.frames.emplace_back();
+    next.truth = {kFirstStamp + elapsed, truth.world_from_imu, truth.velocity, sampled.gyroscope_bias,
+                  sampled.accelerometer_bias};
+    next.frame.stamp = next.truth.stamp - to_nanoseconds(settings.time_offset);
+    next.frame.features = tracker.track(seconds, world_from_camera, sight);
+    next.detections = detector.detect(views);
+    for (const ObjectView& view : views) {
+      next.sightings.push_back({object_of_body.at(view.body->index), view.body->world_from_model, view.clear()});
+    }
+  }
+  count_sightings(sequence);
+  deal_imu_to_frames(sequence);
+  return sequence;
+}
+
+}  // namespace orcvio::simulation
