@@ -1,9 +1,8 @@
-#include "check_command.h"
+#include "commands.h"
 
 #include <fmt/core.h>
 
 #include "io/text/fields.h"
-#include "recording_arguments.h"
 #include "terminal.h"
 #include "tools/diagnosis/diagnosis.h"
 

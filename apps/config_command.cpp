@@ -1,4 +1,4 @@
-#include "config_command.h"
+#include "commands.h"
 
 #include <fmt/core.h>
 

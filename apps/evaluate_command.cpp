@@ -1,4 +1,4 @@
-#include "evaluate_command.h"
+#include "commands.h"
 
 #include <cstdio>
 #include <memory>

@@ -3,13 +3,7 @@
 #include <exception>
 #include <opencv2/core/utility.hpp>
 
-#include "check_command.h"
-#include "command.h"
-#include "config_command.h"
-#include "evaluate_command.h"
-#include "merge_command.h"
-#include "run_command.h"
-#include "simulate_command.h"
+#include "commands.h"
 
 int main(int argc, char** argv) {
   using namespace orcvio::cli;

@@ -1,4 +1,4 @@
-#include "recording_arguments.h"
+#include "commands.h"
 
 namespace orcvio::cli {
 

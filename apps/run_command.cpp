@@ -1,4 +1,4 @@
-#include "run_command.h"
+#include "commands.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,6 @@
 #include <thread>
 
 #include "io/text/fields.h"
-#include "recording_arguments.h"
 #include "terminal.h"
 #include "tools/replay/result_folder.h"
 #include "tools/replay/views.h"

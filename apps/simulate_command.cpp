@@ -1,4 +1,4 @@
-#include "simulate_command.h"
+#include "commands.h"
 
 #include <fmt/core.h>
 

@@ -8,7 +8,7 @@
 #include "io/kitti/kitti_drive.h"
 #include "io/kitti/tracklets.h"
 #include "io/results/trajectory_file.h"
-#include "io/sources/imu_csv.h"
+#include "io/sources/formats.h"
 #include "io/testing.h"
 #include "io/text/line_reader.h"
 #include "objects/model/object_class.h"

@@ -2,37 +2,25 @@
 
 #include <fmt/core.h>
 
-#include "core/time.h"
+#include <array>
 
 namespace orcvio {
 namespace {
 
 std::string_view describe(Fault fault) {
-  switch (fault) {
-    case Fault::kImuReordered:
-      return "IMU samples out of order, put back in order";
-    case Fault::kImuRepeated:
-      return "IMU samples with a repeated stamp, left out";
-    case Fault::kImuNotFinite:
-      return "IMU samples that are not finite, left out";
-    case Fault::kImuAbsurd:
-      return "IMU samples with absurd values, left out";
-    case Fault::kImuGap:
-      return "gaps in the IMU's samples, bridged with a wider uncertainty";
-    case Fault::kFrameOutOfOrder:
-      return "frames no later than the one before, left out";
-    case Fault::kFrameBeyondImu:
-      return "frames more than a second after the last IMU sample, left out";
-    case Fault::kFrameGap:
-      return "gaps in the frames, bridged by the IMU";
-    case Fault::kFrameWithoutFeatures:
-      return "frames without corners (black, blank or blurred), bridged by the IMU";
-    case Fault::kDetectionsTooLate:
-      return "sets of detections that came too late for their frame, left out";
-    case Fault::kDiverged:
-      return "breaks in the trajectory, where the estimate diverged and was started again";
-  }
-  return {};
+  constexpr std::array kTexts = {"IMU samples out of order, put back in order",
+                                 "IMU samples with a repeated stamp, left out",
+                                 "IMU samples that are not finite, left out",
+                                 "IMU samples with absurd values, left out",
+                                 "gaps in the IMU's samples, bridged with a wider uncertainty",
+                                 "frames no later than the one before, left out",
+                                 "frames more than a second after the last IMU sample, left out",
+                                 "gaps in the frames, bridged by the IMU",
+                                 "frames without corners (black, blank or blurred), bridged by the IMU",
+                                 "sets of detections that came too late for their frame, left out",
+                                 "breaks in the trajectory, where the estimate diverged and was started again"};
+  static_assert(kTexts.size() == static_cast<std::size_t>(Fault::kDiverged) + 1);
+  return kTexts.at(static_cast<std::size_t>(fault));
 }
 
 }  // namespace

@@ -35,8 +35,8 @@ double pose_evidence(const Vector3& offset, const Matrix3& covariance, double tu
   const double chi_square = offset.dot(covariance.inverse() * offset);
   if (!(chi_square < kGate)) return -std::numeric_limits<double>::infinity();
 
-  // Things stand in rows and on one floor, so chance agrees on two coordinates as well as truth does. Only the third
-  // counts in favour, and the other two are forgiven their usual error.
+  // Objects stand in rows on one floor, so height and offset from the row agree even by chance. Only the position
+  // along the row counts in favour, and the other two are allowed their usual error.
   constexpr double kUsualError = 0.9;
   const double sigma = std::sqrt((covariance(0, 0) + covariance(1, 1)) / 2);
   const double place = std::log(spacing / (std::sqrt(2 * std::numbers::pi) * sigma)) + kUsualError -

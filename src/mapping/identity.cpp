@@ -19,8 +19,7 @@ class ClearChoice {
     best = std::max(best, evidence);
   }
 
-  /// A glimpse is too vague to be clearly any one neighbour, and as a new object it would be a blurred copy of one.
-  /// It goes to the likeliest that it fits, which it hardly moves.
+  /// A poorly placed object needs no clear winner. It joins the likeliest fit, rather than becoming a duplicate.
   [[nodiscard]] std::optional<int> choice(const MappedObject& seen) const {
     constexpr double kMargin = 2;
     const auto best = std::ranges::max_element(evidence_, {}, [](const auto& entry) { return entry.second; });

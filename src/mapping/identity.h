@@ -17,7 +17,7 @@ Object fused(const Object& first, const Object& second);
 /// the pose graph's ended ones.
 std::vector<Object> identify(const PoseGraph& pose_graph, const LoopState& loop_state, std::vector<Object> pending);
 
-/// Adds newer objects to a map, whose `still_objects` are in `index`. One that is already there is fused with it, and
+/// Adds newer objects to a map, whose still objects are in `index`. One that is already there is fused with it, and
 /// another that takes an old one's place replaces it. `links` go from newer ids to places in the map.
 std::vector<Object> extend_map(std::vector<Object> map, const PlaceIndex& index, std::vector<Object> newer,
                                const Links& links);

@@ -32,7 +32,7 @@ class LoopCloser {
 
   /// Returns the search as a task that any thread may run, at any time or never. Nothing shows of it until `settle`.
   std::function<void()> begin_search(Scope scope);
-  /// Takes up the search's loop state. It waits for the task, or does it if no thread has begun to. Whatever changes
+  /// Takes up the search's result. It waits for the task, or does it if no thread has begun to. Whatever changes
   /// the pose graph calls this first.
   void settle();
   [[nodiscard]] bool searching() const { return search_.valid(); }
@@ -41,7 +41,7 @@ class LoopCloser {
 
   [[nodiscard]] const Correction& correction() const { return loop_state_.correction; }
   /// Whether any part of the run, the part since the last break, and every part is tied to the given map.
-  [[nodiscard]] bool located() const { return locate(loop_state_.hypotheses); }
+  [[nodiscard]] bool located() const { return ties_to_given_map(loop_state_.hypotheses); }
   [[nodiscard]] bool located_now() const { return located() && loop_state_.located(pose_graph_.path.back().segment); }
   [[nodiscard]] bool located_throughout() const;
   [[nodiscard]] std::vector<Loop> loops() const;

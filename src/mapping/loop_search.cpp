@@ -14,9 +14,9 @@ constexpr double kLongestQuery = 200;
 constexpr std::size_t kMostCandidates = 1500;
 constexpr int kLiveGraphSize = 300;
 
-Links links_of(const PlaceHypothesis& placement, std::span<const MappedObject> query, const PlaceIndex& index) {
+Links links_of(const PlaceHypothesis& hypothesis, std::span<const MappedObject> query, const PlaceIndex& index) {
   Links links;
-  for (const auto& [seen, known] : placement.pairs) links[query[seen].key] = index[known].key;
+  for (const auto& [seen, known] : hypothesis.pairs) links[query[seen].key] = index[known].key;
   return links;
 }
 
@@ -101,8 +101,8 @@ void LoopSearch::look_in_given_map(const PlaceIndex& index) {
 void LoopSearch::look_for(std::span<const MappedObject> query, const PlaceIndex& index, bool in_given_map,
                           const RelativeUncertainty& by_odometry) {
   const auto expect_by = [&](const RelativeUncertainty& uncertainty, const Correction& correction) {
-    return [&](const PlaceHypothesis& placement) {
-      const std::vector<PoseGraph::Ends> ends = pose_graph_.ends(links_of(placement, query, index), in_given_map);
+    return [&](const PlaceHypothesis& hypothesis) {
+      const std::vector<PoseGraph::Ends> ends = pose_graph_.ends(links_of(hypothesis, query, index), in_given_map);
       return uncertainty.expect(ends, pose_graph_.gap(ends, correction));
     };
   };
@@ -116,7 +116,7 @@ void LoopSearch::look_for(std::span<const MappedObject> query, const PlaceIndex&
   const double margin = found ? found->margin : 0;
   if (!found) found = recogniser.recognise(expect_by(by_loops, loop_state_.correction));
   if (found) {
-    const Links links = links_of(found->placement, query, index);
+    const Links links = links_of(found->hypothesis, query, index);
     return admit(record(links, in_given_map, query, margin), pose_graph_.ends(links, in_given_map));
   }
   const int nearest = index.nearest(query.back().position, 1).front().index;

@@ -7,7 +7,7 @@
 namespace orcvio::mapping {
 
 /// Looks for a pose graph's newest objects among the earlier ones and in a given map, and revises the loop state. It
-/// changes only its own copy of them, so it can run beside whatever reads the pose graph.
+/// changes only its own copy of that state, so it can run beside whatever reads the pose graph.
 class LoopSearch {
  public:
   LoopSearch(const PoseGraph& pose_graph, LoopState loop_state)

@@ -29,7 +29,7 @@ struct LoopHypothesis {
 using LoopHypotheses = std::span<const LoopHypothesis>;
 
 /// Whether one of them ties the run to the given map.
-inline bool locate(LoopHypotheses hypotheses) {
+inline bool ties_to_given_map(LoopHypotheses hypotheses) {
   return std::ranges::any_of(
       hypotheses, [](const LoopHypothesis& hypothesis) { return hypothesis.active && hypothesis.in_given_map; });
 }

@@ -32,7 +32,7 @@ struct Overlap {
 
 /// Looks for each neighbourhood of the map on its own, since a whole map is not rigid and may overlap only at its edge.
 std::vector<Overlap> find_overlaps(std::span<const Object> map, const PlaceIndex& index) {
-  constexpr int kCore = 5;  // A query's innermost objects are the centre of no other.
+  constexpr int kCore = 5;  // A query's innermost objects are not used as the centre of another query.
   const std::vector<MappedObject> mapped_objects = distinct(still_objects(map));
   const KdTree tree = position_tree(mapped_objects);
   std::vector<bool> covered(mapped_objects.size());
@@ -46,13 +46,13 @@ std::vector<Overlap> find_overlaps(std::span<const Object> map, const PlaceIndex
     }
     const std::optional<Recognition> found = Recogniser(query, index).recognise();
     if (!found) continue;
-    const Alignment& part = found->placement.alignment;
+    const Alignment& part = found->hypothesis.alignment;
     auto overlap = std::ranges::find_if(overlaps, [&](const Overlap& other) { return other.admits(part); });
     if (overlap == overlaps.end()) overlap = overlaps.emplace(overlap);
     const std::size_t before = overlap->pairs.size();
-    for (const auto& [seen, known] : found->placement.pairs) overlap->pairs.emplace(query[seen].key, index[known].key);
+    for (const auto& [seen, known] : found->hypothesis.pairs) overlap->pairs.emplace(query[seen].key, index[known].key);
     const double fresh =
-        static_cast<double>(overlap->pairs.size() - before) / static_cast<double>(found->placement.pairs.size());
+        static_cast<double>(overlap->pairs.size() - before) / static_cast<double>(found->hypothesis.pairs.size());
     overlap->margin = std::max(found->margin, overlap->margin + fresh * found->margin);
     overlap->parts.push_back(part);
   }

@@ -53,15 +53,15 @@ std::optional<PlaceHypothesis> Verifier::grow(const Alignment& guess) const {
     if (pair_up(alignment, error_per_metre, &points).pairs.size() < kLeastPairs) return std::nullopt;
     alignment = align(points);
   }
-  PlaceHypothesis placement = weigh(alignment);
-  if (placement.pairs.size() < kLeastPairs) return std::nullopt;
-  return placement;
+  PlaceHypothesis hypothesis = weigh(alignment);
+  if (hypothesis.pairs.size() < kLeastPairs) return std::nullopt;
+  return hypothesis;
 }
 
 PlaceHypothesis Verifier::weigh(const Alignment& alignment) const {
-  PlaceHypothesis placement = pair_up(alignment, kOdometryBend, nullptr);
-  placement.evidence += kMissEvidence * count_misses(placement);
-  return placement;
+  PlaceHypothesis hypothesis = pair_up(alignment, kOdometryBend, nullptr);
+  hypothesis.evidence += kMissEvidence * count_misses(hypothesis);
+  return hypothesis;
 }
 
 PlaceHypothesis Verifier::pair_up(const Alignment& alignment, double error_per_metre,
@@ -92,27 +92,27 @@ PlaceHypothesis Verifier::pair_up(const Alignment& alignment, double error_per_m
   }
   std::ranges::stable_sort(candidates, std::greater{}, &Candidate::evidence);
 
-  PlaceHypothesis placement{alignment, {}};
+  PlaceHypothesis hypothesis{alignment, {}};
   for (const auto& [evidence, pair, covariance] : candidates) {
     const auto clashes = [&own = pair](const Pairing& other) {
       return other.seen == own.seen || other.known == own.known;
     };
-    if (std::ranges::any_of(placement.pairs, clashes)) continue;
-    placement.pairs.push_back(pair);
-    placement.evidence += evidence;
+    if (std::ranges::any_of(hypothesis.pairs, clashes)) continue;
+    hypothesis.pairs.push_back(pair);
+    hypothesis.evidence += evidence;
     if (points != nullptr) points->push_back({query_[pair.seen].position, index_[pair.known].position, covariance});
   }
-  std::ranges::sort(placement.pairs);
-  return placement;
+  std::ranges::sort(hypothesis.pairs);
+  return hypothesis;
 }
 
-int Verifier::count_misses(const PlaceHypothesis& placement) const {
+int Verifier::count_misses(const PlaceHypothesis& hypothesis) const {
   constexpr int kSurroundings = 6;
   constexpr double kReach = 2;  // Spacings.
   const auto paired = [&](int Pairing::*side, int index) {
-    return std::ranges::find(placement.pairs, index, side) != placement.pairs.end();
+    return std::ranges::find(hypothesis.pairs, index, side) != hypothesis.pairs.end();
   };
-  const std::vector<Vector3> positions = placed_positions(query_, placement.alignment);
+  const std::vector<Vector3> positions = placed_positions(query_, hypothesis.alignment);
   std::vector<int> passed;
   int misses = 0;
   for (int i = 0; i < std::ssize(query_); ++i) {

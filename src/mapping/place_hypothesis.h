@@ -43,7 +43,7 @@ class Verifier {
  private:
   /// The error that is allowed grows with the distance from the pivot.
   PlaceHypothesis pair_up(const Alignment& alignment, double error_per_metre, std::vector<PointPair>* points) const;
-  [[nodiscard]] int count_misses(const PlaceHypothesis& placement) const;
+  [[nodiscard]] int count_misses(const PlaceHypothesis& hypothesis) const;
 
   std::span<const MappedObject> query_;
   const PlaceIndex& index_;

@@ -13,7 +13,7 @@ namespace {
 // so that it still has the index's quads when objects have arrived between.
 constexpr int kIndexedNeighbours = 4;
 constexpr int kQueriedNeighbours = 6;
-constexpr int kLeadsPerQuad = 4;
+constexpr int kMatchesPerQuad = 4;
 
 /// The length of a quad's longest side, the other two corners in that side's frame, and the four sizes. Each is in
 /// units of its expected error.
@@ -21,7 +21,7 @@ using Shape = std::array<double, 9>;
 constexpr double kPlaceTolerance = 0.25;  // Of the mean side.
 constexpr double kSizeTolerance = 0.05;
 constexpr double kShapeRadius = 4;
-/// An exact search in nine dimensions spends most of its time making sure, and more of it the larger the map is.
+/// An exact search in nine dimensions spends most of its time ruling out nearer points, so this one is approximate.
 constexpr float kShapeSlack = 1;
 
 std::vector<Quad> neighbouring_quads(std::span<const MappedObject> mapped_objects, const KdTree& positions,
@@ -71,7 +71,7 @@ void for_each_order(std::span<const MappedObject> mapped_objects, Quad quad, dou
   } while (std::next_permutation(quad.begin(), quad.end()));
 }
 
-/// True leads overlap, and so vote for the same pairs of objects.
+/// True matches overlap, and so vote for the same pairs of objects.
 std::vector<PlaceIndex::QuadMatch> rank_by_votes(std::span<const PlaceIndex::QuadMatch> quad_matches,
                                                  std::span<const double> weights) {
   const auto pair_of = [](const PlaceIndex::QuadMatch& lead, int corner) {
@@ -155,7 +155,7 @@ std::vector<PlaceIndex::QuadMatch> PlaceIndex::quad_matches(std::span<const Mapp
   std::vector<double> weights;
   const auto look_up = [&](const Quad& seen, const Shape& shape) {
     for (const auto& [index, squared_distance] :
-         shapes_.nearest(shape.data(), kLeadsPerQuad, kShapeRadius, kShapeSlack)) {
+         shapes_.nearest(shape.data(), kMatchesPerQuad, kShapeRadius, kShapeSlack)) {
       const auto same_class = [&](int a, int b) { return query[a].type == mapped_objects_[b].type; };
       if (!std::ranges::equal(seen, quads_[index], same_class)) continue;
       quad_matches.push_back({seen, quads_[index]});

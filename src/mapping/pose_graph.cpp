@@ -54,8 +54,8 @@ Alignment PoseGraph::gap(std::span<const Ends> ends, const Correction& correctio
 }
 
 std::vector<bool> PoseGraph::located_segments(LoopHypotheses hypotheses) const {
-  if (path.back().segment == 0 || !locate(hypotheses))
-    return std::vector<bool>(path.back().segment + 1, locate(hypotheses));
+  if (path.back().segment == 0 || !ties_to_given_map(hypotheses))
+    return std::vector<bool>(path.back().segment + 1, ties_to_given_map(hypotheses));
   std::vector<bool> tied(path.back().segment + 1, false);
   for (bool grew = true; std::exchange(grew, false);) {
     for (const LoopHypothesis& hypothesis : hypotheses) {

@@ -16,17 +16,16 @@
 namespace orcvio::mapping {
 namespace {
 
-using RevisitEnds = std::vector<PoseGraph::Ends>;
+using LoopEnds = std::vector<PoseGraph::Ends>;
 
 /// Of each active loop hypothesis, thinned evenly to about `most` in all.
-std::vector<RevisitEnds> active_ends(const PoseGraph& pose_graph, LoopHypotheses hypotheses, int most) {
+std::vector<LoopEnds> active_ends(const PoseGraph& pose_graph, LoopHypotheses hypotheses, int most) {
   constexpr std::size_t kLeastKept = 6;
   std::size_t total = 0;
   for (const LoopHypothesis& hypothesis : hypotheses) total += hypothesis.active ? hypothesis.links.size() : 0;
-  std::vector<RevisitEnds> kept;
+  std::vector<LoopEnds> kept;
   for (const LoopHypothesis& hypothesis : hypotheses) {
-    const RevisitEnds all =
-        hypothesis.active ? pose_graph.ends(hypothesis.links, hypothesis.in_given_map) : RevisitEnds();
+    const LoopEnds all = hypothesis.active ? pose_graph.ends(hypothesis.links, hypothesis.in_given_map) : LoopEnds();
     if (all.empty()) continue;
     const std::size_t count = std::min(all.size(), std::max(kLeastKept, all.size() * most / total));
     kept.emplace_back();
@@ -37,7 +36,7 @@ std::vector<RevisitEnds> active_ends(const PoseGraph& pose_graph, LoopHypotheses
 
 /// Places the segment at one end of a loop hypothesis by the one at the other, if only that is placed. Returns whether
 /// it did.
-bool place_segment(const PoseGraph& pose_graph, RevisitEnds ends, std::vector<std::optional<Pose>>& frames) {
+bool place_segment(const PoseGraph& pose_graph, LoopEnds ends, std::vector<std::optional<Pose>>& frames) {
   const auto segment_of = [&](int vertex) {
     return vertex == PoseGraph::kGivenMap ? -1 : pose_graph.path[vertex].segment;
   };
@@ -57,12 +56,12 @@ bool place_segment(const PoseGraph& pose_graph, RevisitEnds ends, std::vector<st
 
 /// A first guess that moves each segment as a whole, since the jump at a break or into a given map can be any size.
 /// A segment that no loop hypothesis reaches stays with its neighbour.
-std::vector<std::optional<Pose>> segment_frames(const PoseGraph& pose_graph, std::span<const RevisitEnds> hypotheses,
+std::vector<std::optional<Pose>> segment_frames(const PoseGraph& pose_graph, std::span<const LoopEnds> hypotheses,
                                                 bool located) {
   std::vector<std::optional<Pose>> frames(pose_graph.path.back().segment + 1);
   if (!located) frames[0] = Pose::Identity();
   for (;;) {
-    const auto places_one = [&](const RevisitEnds& ends) { return place_segment(pose_graph, ends, frames); };
+    const auto places_one = [&](const LoopEnds& ends) { return place_segment(pose_graph, ends, frames); };
     if (std::ranges::any_of(hypotheses, places_one)) continue;
     const auto differ = [](const auto& a, const auto& b) { return a.has_value() != b.has_value(); };
     const auto border = std::ranges::adjacent_find(frames, differ);
@@ -77,12 +76,12 @@ class Graph {
  public:
   Graph(const PoseGraph& pose_graph, LoopHypotheses hypotheses, int size, const Correction& smoothing)
       : path_(pose_graph.path), smoothing_(smoothing) {
-    const std::vector<RevisitEnds> ends = active_ends(pose_graph, hypotheses, size);
-    add_nodes(size, segment_frames(pose_graph, ends, locate(hypotheses)));
+    const std::vector<LoopEnds> ends = active_ends(pose_graph, hypotheses, size);
+    add_nodes(size, segment_frames(pose_graph, ends, ties_to_given_map(hypotheses)));
     for (std::size_t i = 1; i < nodes_.size(); ++i) add_step(nodes_[i - 1], nodes_[i]);
     add_objects(ends);
     // The first error of scale is as likely as any other. Without a given map, the first vertex sets the frame.
-    const double hold = locate(hypotheses) ? 0 : 1e4;
+    const double hold = ties_to_given_map(hypotheses) ? 0 : 1e4;
     Node& first = nodes_.front();
     problem_.AddResidualBlock(new ceres::NormalPrior(hold * Matrix3::Identity(), first.position), nullptr,
                               first.position.data());
@@ -161,7 +160,7 @@ class Graph {
   }
 
   /// Tracks that are linked, directly or not, see one point.
-  void add_objects(std::span<const RevisitEnds> hypotheses) {
+  void add_objects(std::span<const LoopEnds> hypotheses) {
     struct View {
       const MappedObject* mapped;
       int vertex;
@@ -174,7 +173,7 @@ class Graph {
       return entry->second;
     };
     std::vector<std::pair<int, int>> links;
-    for (const RevisitEnds& ends : hypotheses) {
+    for (const LoopEnds& ends : hypotheses) {
       for (const auto& [seen, known, known_vertex] : ends) {
         const int first = number(known, known_vertex);
         links.emplace_back(first, number(seen->mapped, seen->vertex));

@@ -7,9 +7,9 @@
 namespace orcvio::mapping {
 namespace {
 
-constexpr int kMostLeads = 24;
+constexpr int kMostMatches = 24;
 
-/// The evidence that a placement needs when the pose is known, and by which it must beat every rival.
+/// The evidence that a hypothesis needs when the pose is known, and by which it must beat every rival.
 constexpr double kLeastMargin = 5;
 /// Among identical things a rival loses a few objects at the ends of a row by luck, so it must also have less than
 /// this share of the winner's evidence.
@@ -23,19 +23,20 @@ Recogniser::Recogniser(std::span<const MappedObject> query, const PlaceIndex& in
   for (const PlaceIndex::QuadMatch& lead : index.quad_matches(query)) {
     const auto covers = [&](const Candidate& candidate) {
       int shared = 0;
-      for (int i = 0; i < 4; ++i) shared += candidate.placement.has({lead.seen[i], lead.known[i]}) ? 1 : 0;
+      for (int i = 0; i < 4; ++i) shared += candidate.hypothesis.has({lead.seen[i], lead.known[i]}) ? 1 : 0;
       return shared >= 3;
     };
     if (std::ranges::any_of(candidates_, covers)) continue;
     std::array<PointPair, 4> corners;
     for (int i = 0; i < 4; ++i) corners[i] = {query[lead.seen[i]].position, index[lead.known[i]].position};
     add(align_rigidly(corners));
-    if (++followed == kMostLeads) break;
+    if (++followed == kMostMatches) break;
   }
 }
 
 void Recogniser::add(const Alignment& guess) {
-  if (std::optional<PlaceHypothesis> placement = verifier_.grow(guess)) candidates_.push_back({std::move(*placement)});
+  if (std::optional<PlaceHypothesis> hypothesis = verifier_.grow(guess))
+    candidates_.push_back({std::move(*hypothesis)});
 }
 
 void Recogniser::try_neighbours(int seen, const Alignment& alignment) {
@@ -43,8 +44,8 @@ void Recogniser::try_neighbours(int seen, const Alignment& alignment) {
   const Vector3& from = query_[seen].position;
   for (const KdTree::Neighbour& near : index_.nearest(alignment.pose() * from, kNeighbours)) {
     const auto covers = [&](const Candidate& candidate) {
-      const double turn = std::remainder(candidate.placement.alignment.turn - alignment.turn, 360 * kDegree);
-      return candidate.placement.has({seen, near.index}) && std::abs(turn) < 5 * kDegree;
+      const double turn = std::remainder(candidate.hypothesis.alignment.turn - alignment.turn, 360 * kDegree);
+      return candidate.hypothesis.has({seen, near.index}) && std::abs(turn) < 5 * kDegree;
     };
     if (index_[near.index].type != query_[seen].type || std::ranges::any_of(candidates_, covers)) continue;
     add({.from = from, .to = index_[near.index].position, .turn = alignment.turn});
@@ -69,40 +70,40 @@ void Recogniser::try_nearby() {
     try_neighbours(by_distance[i].second, unmoved());
 }
 
-double Recogniser::evidence_needed(const PlaceHypothesis& placement, double sigma) const {
+double Recogniser::evidence_needed(const PlaceHypothesis& hypothesis, double sigma) const {
   // Chance has one try for each place that the query could be. With no idea of the pose, it has them again at each
   // search, and may turn the query too.
   constexpr double kBlindTries = 200;
-  const double spacing = index_.spacing(placement.pairs.front().known);
+  const double spacing = index_.spacing(hypothesis.pairs.front().known);
   return kLeastMargin + std::log1p(std::min(square(3 * sigma / spacing), kBlindTries * index_.size()));
 }
 
 std::optional<Recognition> Recogniser::recognise(const Expect& expect) {
   constexpr int kMostChallenges = 3;
   const auto merit = [&](const Candidate& one) {
-    return one.placement.evidence - expect(one.placement).half_chi_square;
+    return one.hypothesis.evidence - expect(one.hypothesis).half_chi_square;
   };
   for (int round = 0; round <= kMostChallenges && !candidates_.empty(); ++round) {
     std::vector<double> merits;
     std::ranges::transform(candidates_, std::back_inserter(merits), merit);
     const auto first = std::ranges::max_element(merits);
     Candidate& best = candidates_[first - merits.begin()];
-    const PlaceHypothesis& placement = best.placement;
-    const PosePrior expectation = expect(placement);
-    if (!expectation.allows() || *first < evidence_needed(placement, expectation.sigma)) break;
+    const PlaceHypothesis& hypothesis = best.hypothesis;
+    const PriorTest test = expect(hypothesis);
+    if (!test.allows() || *first < evidence_needed(hypothesis, test.sigma)) break;
 
     if (!std::exchange(best.challenged, true)) {
       // The likeliest rival in a row is the same row, one object further on. The index may not have offered that.
-      try_neighbours(placement.pairs[placement.pairs.size() / 3].seen, placement.alignment);
-      try_neighbours(placement.pairs[2 * placement.pairs.size() / 3].seen, placement.alignment);
+      try_neighbours(hypothesis.pairs[hypothesis.pairs.size() / 3].seen, hypothesis.alignment);
+      try_neighbours(hypothesis.pairs[2 * hypothesis.pairs.size() / 3].seen, hypothesis.alignment);
       continue;
     }
     double rival = 0;
     for (std::size_t i = 0; i < merits.size(); ++i) {
-      if (!candidates_[i].placement.agrees_with(placement)) rival = std::max(rival, merits[i]);
+      if (!candidates_[i].hypothesis.agrees_with(hypothesis)) rival = std::max(rival, merits[i]);
     }
     if (*first - rival < kLeastMargin || rival > kMostRivalShare * *first) break;
-    return Recognition{placement, *first - rival};
+    return Recognition{hypothesis, *first - rival};
   }
   return std::nullopt;
 }
@@ -111,7 +112,7 @@ double Recogniser::counter_evidence(const Expect& expect) const {
   if (query_.empty()) return 0;
   double best = verifier_.weigh(unmoved()).evidence;
   for (const Candidate& candidate : candidates_) {
-    if (expect(candidate.placement).allows()) best = std::max(best, candidate.placement.evidence);
+    if (expect(candidate.hypothesis).allows()) best = std::max(best, candidate.hypothesis.evidence);
   }
   return std::max(0.0, -best);
 }

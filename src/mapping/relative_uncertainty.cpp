@@ -74,7 +74,7 @@ std::vector<int> RelativeUncertainty::hypotheses_to(int vertex) const {
   return hypotheses;
 }
 
-PosePrior RelativeUncertainty::expect(std::span<const PoseGraph::Ends> ends, const Alignment& gap) const {
+PriorTest RelativeUncertainty::expect(std::span<const PoseGraph::Ends> ends, const Alignment& gap) const {
   const PoseGraph::Ends& middle = ends[ends.size() / 2];
   const Hop& chain = chains_[node_of(middle.known_vertex)];
   // The objects of one visit share errors, so many of them place it little better than one.

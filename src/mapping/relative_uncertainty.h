@@ -20,7 +20,7 @@ class RelativeUncertainty {
   [[nodiscard]] std::vector<int> hypotheses_to(int vertex) const;
 
   /// How likely it is that drift opened this gap between the ends of new links.
-  [[nodiscard]] PosePrior expect(std::span<const PoseGraph::Ends> ends, const Alignment& gap) const;
+  [[nodiscard]] PriorTest expect(std::span<const PoseGraph::Ends> ends, const Alignment& gap) const;
 
  private:
   struct Hop {

@@ -82,7 +82,7 @@ Correction RtsSmoother::correction(const Record& record) const {
     const Matrix<12, 1> error = step->gain.cast<double>().lazyProduct(known);
     poses = {change_by(error.head<6>(), step->pivot) * leaving.pose, poses[0]};
     biases = step->biases + error.tail<6>();
-    // Each of these left the window after other updates, so on record they jitter. The belief has them all at once.
+    // Each of these left the window after other updates, so on record they jitter. The marginal has them all at once.
     for (auto place = step->between.rbegin(); place != step->between.rend(); ++place) {
       const double share = to_seconds(place->stamp - leaving.stamp) / to_seconds(middle.stamp - leaving.stamp);
       const Vector6 own = (1 - share) * error.head<6>() + share * known.head<6>();

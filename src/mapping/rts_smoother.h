@@ -32,13 +32,13 @@ WindowMarginal window_marginal(const Msckf& filter);
 
 /// A filter that learns its scale or tilt late, as a car's does at the next corner, moves its newest poses and leaves
 /// the older ones as they were. This carries such news back along the path. It is a Rauch-Tung-Striebel smoother whose
-/// state is two poses and the IMU's biases; what passes only through the filter's corners is neglected.
+/// state is two poses and the IMU's biases; what passes only through the filter's SLAM features is neglected.
 class RtsSmoother {
  public:
   /// The pose that is on record for a keyframe, or null.
   using Record = std::function<const Pose*(Timestamp)>;
 
-  /// A belief continues the last if its first two poses are that one's last two. Otherwise it starts a new chain.
+  /// A marginal continues the last if its first two poses are that one's last two. Otherwise it starts a new chain.
   void add(const WindowMarginal& marginal);
 
   /// Takes each keyframe on record to its best estimate now.

@@ -17,7 +17,7 @@ constexpr int kFewFeatures = 15;
 constexpr double kLongestContradiction = 1;
 constexpr double kLongestUnconfirmed = 1;
 constexpr double kLongestBlind = 5;
-/// A published orientation that lags by the first gives a wrong direction of travel. The second would take too long to
+/// A published orientation that lags gives a wrong direction of travel. A much larger lag would take too long to
 /// release, so it is a break.
 constexpr double kMostTrustedTurn = 4 * kDegree;
 constexpr double kMostHeldTurn = 20 * kDegree;
@@ -30,7 +30,7 @@ bool plausible(const Estimate& estimate) {
   constexpr double kMostGyroscopeBias = 0.5;
   constexpr double kMostAccelerometerBias = 2;
   constexpr double kMostSpeed = 150;
-  // Written so that a number that is not one fails too.
+  // Written so that NaN fails too.
   return estimate.world_from_imu.matrix().allFinite() && estimate.covariance.allFinite() &&
          estimate.gyroscope_bias.norm() < kMostGyroscopeBias &&
          estimate.accelerometer_bias.norm() < kMostAccelerometerBias && estimate.velocity.norm() < kMostSpeed;
@@ -79,7 +79,7 @@ bool HealthMonitor::sensors_have_parted(const Estimate& estimate) const {
   return pull.norm() > kShareOfPromise * promised_speed_error(estimate);
 }
 
-/// Both for the second that has passed, and for one that went on as the present instant does.
+/// Checks both the error summed over the last second and the present speed's error.
 bool HealthMonitor::keeps_promise(const HealthInput& input, const Estimate& estimate, double elapsed) {
   const double speed_error = kErrorSigmas * input.velocity_sigma;
   last_second_.push_back(

@@ -6,7 +6,7 @@
 
 namespace orcvio {
 
-/// The frames of the last several seconds, kept so that the start can be solved again with hindsight.
+/// The frames of the last several seconds, kept so that a review can solve them again.
 ///
 /// A filter linearises each measurement once, at whatever scale and gravity it then believes, and cannot take that
 /// back. Solving the whole window again can, as ORB-SLAM3's repeated inertial optimisation does (Campos and others,
@@ -26,8 +26,8 @@ class LongWindow {
   [[nodiscard]] std::vector<StampedPose> path(const Pose& imu_from_camera) const;
   [[nodiscard]] Timestamp first_stamp() const { return entries_.front().frame.stamp; }
 
-  /// A new start at the last frame, with the first at the position and heading of `first_pose`. Nothing if there is no
-  /// plausible solution.
+  /// A new seed at the last frame, with the first frame at the position and heading of `first_pose`. Nothing if there
+  /// is no plausible solution.
   [[nodiscard]] std::optional<Initialization> solve(const Msckf& filter, const Pose& first_pose, const ImuBuffer& imu,
                                                     const ScaleVotes& objects) const;
   /// Takes the states of a start that `solve` gave.

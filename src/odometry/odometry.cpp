@@ -20,19 +20,9 @@ Odometry::Odometry(const Calibration& calibration, const FilterOptions& options,
 
 void Odometry::add_imu(const ImuSample& sample) {
   const Timestamp newest = imu_.empty() ? sample.stamp : imu_.newest();
-  switch (imu_.add(sample)) {
-    case ImuBuffer::Outcome::kAdded:
-      if (imu_gaps_.is_gap(to_seconds(sample.stamp - newest))) log_.note(Fault::kImuGap, sample.stamp);
-      return;
-    case ImuBuffer::Outcome::kReordered:
-      return log_.note(Fault::kImuReordered, sample.stamp);
-    case ImuBuffer::Outcome::kRepeated:
-      return log_.note(Fault::kImuRepeated, sample.stamp);
-    case ImuBuffer::Outcome::kNotFinite:
-      return log_.note(Fault::kImuNotFinite, sample.stamp);
-    case ImuBuffer::Outcome::kAbsurd:
-      return log_.note(Fault::kImuAbsurd, sample.stamp);
-  }
+  std::optional<Fault> fault = imu_.add(sample);
+  if (!fault && imu_gaps_.is_gap(to_seconds(sample.stamp - newest))) fault = Fault::kImuGap;
+  if (fault) log_.note(*fault, sample.stamp);
 }
 
 std::optional<Matrix3> Odometry::camera_turn(Timestamp earlier, Timestamp later) const {
@@ -44,18 +34,12 @@ std::optional<Matrix3> Odometry::camera_turn(Timestamp earlier, Timestamp later)
 }
 
 OdometryStep Odometry::add_frame(FeatureFrame features, const ScaleVotes& objects) {
-  OdometryStep step;
-  if (running_) {
-    step = update(features, objects);
-  } else {
-    try_to_start(std::move(features), objects);
-    if (running_) step.revised = trajectory_.revise(running_->filter.window());
-  }
+  OdometryStep step = running_ ? update(features, objects) : try_to_start(std::move(features), objects);
   imu_.forget_before(estimate_.stamp - to_nanoseconds(LongWindow::kSeconds + 0.5));
   return step;
 }
 
-void Odometry::try_to_start(FeatureFrame features, const ScaleVotes& objects) {
+OdometryStep Odometry::try_to_start(FeatureFrame features, const ScaleVotes& objects) {
   const auto timer = log_.time("start-up");
   estimate_.stamp = features.stamp + to_nanoseconds(calibration_.time_offset);
   if (known_state_ && !imu_.empty()) {
@@ -64,6 +48,7 @@ void Odometry::try_to_start(FeatureFrame features, const ScaleVotes& objects) {
   } else if (const std::optional<Initialization> start = initializer_.add_frame(std::move(features), imu_, objects)) {
     begin(*start);
   }
+  return {{}, running_ ? trajectory_.revise(running_->filter.window()) : std::span<const StampedPose>()};
 }
 
 void Odometry::begin(const Initialization& start) {
@@ -81,8 +66,7 @@ void Odometry::begin(const Initialization& start) {
 OdometryStep Odometry::update(const FeatureFrame& features, const ScaleVotes& objects) {
   auto& [filter, review, health] = *running_;
   HealthInput input{update_filter(features), static_cast<int>(features.features.size())};
-  OdometryStep step;
-  step.outliers = input.report.outliers;
+  OdometryStep step{input.report.outliers, {}};
 
   std::vector<StampedPose> solved;
   if (options_.review_scale) {
@@ -94,7 +78,7 @@ OdometryStep Odometry::update(const FeatureFrame& features, const ScaleVotes& ob
   }
 
   input.objection = imu_lag(features.stamp) > kHeldImuSeconds ? Reason::kNoRecentData : review.objection();
-  input.held_turn = output_.held_turn();
+  if (options_.hold_back_corrections) input.held_turn = output_.held_turn();
   const HealthStatus verdict = assess(input);
   step.broke = verdict.status == Status::kLost;
   if (step.broke) {
@@ -190,7 +174,7 @@ Estimate Odometry::best_estimate() const {
   Estimate estimate = running_->filter.estimate();
   // A filter that cruises grows surer of its scale than it has reason to be.
   const double reviewed = running_->review.scale_sigma();
-  if (reviewed > estimate.scale_sigma) {
+  if (options_.review_scale && reviewed > estimate.scale_sigma) {
     estimate.velocity_covariance +=
         (square(reviewed) - square(estimate.scale_sigma)) * estimate.velocity * estimate.velocity.transpose();
     estimate.scale_sigma = reviewed;
@@ -198,7 +182,9 @@ Estimate Odometry::best_estimate() const {
   return estimate;
 }
 
-double Odometry::velocity_sigma() const { return running_->review.velocity_sigma(running_->filter); }
+double Odometry::velocity_sigma() const {
+  return options_.review_scale ? running_->review.velocity_sigma(running_->filter) : running_->filter.velocity_sigma();
+}
 
 std::vector<StampedPose> Odometry::camera_poses(const Initialization& start) const {
   std::vector<StampedPose> cameras;

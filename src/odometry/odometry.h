@@ -12,16 +12,16 @@ namespace orcvio {
 
 /// What one frame changed, for the stages before and after the odometry.
 struct OdometryStep {
-  std::vector<std::int64_t> outliers;     ///< Features that are not worth following.
-  std::span<const StampedPose> revised;   ///< The part of the trajectory that has changed.
-  std::optional<Timestamp> solved_since;  ///< Set if a review has solved the path again, perhaps at another scale.
-  bool broke = false;                     ///< The filter has diverged and was dropped.
+  std::vector<std::int64_t> outliers;          ///< Features that are not worth following.
+  std::span<const StampedPose> revised;        ///< The part of the trajectory that has changed.
+  std::optional<Timestamp> solved_since = {};  ///< Set if a review has solved the path again, perhaps at another scale.
+  bool broke = false;                          ///< The filter has diverged and was dropped.
 };
 
 /// Initialization, the MSCKF and the review of its scale, and the passage between starting, running and being lost.
 class Odometry {
  public:
-  /// It is the only writer of `trajectory`.
+  /// It adds to `trajectory` and revises it.
   Odometry(const Calibration& calibration, const FilterOptions& options, RunLog& log, TrajectoryStore& trajectory);
 
   void start_from(const InertialState& state) { known_state_ = state; }
@@ -62,7 +62,7 @@ class Odometry {
     HealthMonitor health;
   };
 
-  void try_to_start(FeatureFrame features, const ScaleVotes& objects);
+  OdometryStep try_to_start(FeatureFrame features, const ScaleVotes& objects);
   void begin(const Initialization& start);
   OdometryStep update(const FeatureFrame& features, const ScaleVotes& objects);
   FrameReport update_filter(const FeatureFrame& features);

@@ -30,9 +30,10 @@ void OutputSmoother::advance(double seconds, double speed, double scale_sigma) {
 
 Estimate OutputSmoother::published(Estimate best) const {
   if (!best.has_pose()) return best;
+  const Pose map_from_imu = best.map_from_world * best.world_from_imu;
   best.world_from_imu.translation() -= shift_;
   best.world_from_imu.linear() = exp_so3(-turn_) * best.world_from_imu.linear();
-  best.map_from_world.translate(shift_);
+  best.map_from_world = map_from_imu * best.world_from_imu.inverse();
   Vector6 offset;
   offset << shift_, turn_;
   best.covariance += offset * offset.transpose();

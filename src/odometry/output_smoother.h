@@ -7,10 +7,10 @@ namespace orcvio {
 
 /// Keeps the published pose from jumping (REP 105).
 ///
-/// A better scale, tilt or bias revises the whole way here, and with it the present position. A controller would take
-/// that for motion, and a robot that stands would seem to wander. So such corrections are held back as an offset, and
-/// released no faster than a small share of the travel. The offset is not hidden: it is part of `map_from_world` and of
-/// the covariance.
+/// A better scale, tilt or bias revises the whole path so far, and with it the present position. A controller would
+/// take that for motion, and a robot that stands would seem to wander. So such corrections are held back as an offset,
+/// and released no faster than a small share of the travel. The offset is not hidden: it is part of `map_from_world`
+/// and of the covariance.
 class OutputSmoother {
  public:
   /// Holds back a sudden change of the estimate.

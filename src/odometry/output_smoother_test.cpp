@@ -25,5 +25,16 @@ TEST(OutputSmoother, HoldsACorrectionBackInTheOpenAndReleasesItOnlyWithTravel) {
   EXPECT_EQ(smoother.published(best).world_from_imu.translation(), Vector3(11, 0, 0));
 }
 
+TEST(OutputSmoother, TheMapsPoseLacksNothingThatIsHeldBack) {
+  Estimate best;
+  best.status = Status::kTracking;
+  best.world_from_imu.translation() = Vector3(30, 0, 0);
+  OutputSmoother smoother;
+  smoother.absorb({1, 0, 0}, {0, 0.1, 0});
+  const Estimate published = smoother.published(best);
+  EXPECT_FALSE(published.world_from_imu.linear().isIdentity(0.05));
+  EXPECT_TRUE((published.map_from_world * published.world_from_imu).isApprox(best.world_from_imu));
+}
+
 }  // namespace
 }  // namespace orcvio

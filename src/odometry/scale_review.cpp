@@ -46,7 +46,7 @@ ScaleReview::ScaleReview(const Initialization& start)
 
 std::optional<Initialization> ScaleReview::add_frame(const FeatureFrame& frame, const Msckf& filter,
                                                      const FrameReport& report, const ImuBuffer& imu,
-                                                     const ScaleVotes& objects, const TrajectoryStore& record) {
+                                                     const ScaleVotes& objects, const TrajectoryStore& trajectory) {
   const Estimate estimate = filter.estimate();
   window_.add(frame, estimate, filter.past_correction(), velocity_sigma(filter));
   const double age = to_seconds(frame.stamp - started_);
@@ -59,16 +59,16 @@ std::optional<Initialization> ScaleReview::add_frame(const FeatureFrame& frame, 
     return std::nullopt;
   }
 
-  return review(filter, age, imu, objects, record);
+  return review(filter, age, imu, objects, trajectory);
 }
 
 std::optional<Initialization> ScaleReview::review(const Msckf& filter, double age, const ImuBuffer& imu,
-                                                  const ScaleVotes& objects, const TrajectoryStore& record) {
+                                                  const ScaleVotes& objects, const TrajectoryStore& trajectory) {
   const bool disagree = objects_disagree(filter, objects);
   const bool doubtful = in_doubt(filter, age);
   const bool jolted = std::exchange(jolted_, false);
   objection_ = Reason::kNone;
-  const Pose* first_camera = record.find(window_.first_stamp());
+  const Pose* first_camera = trajectory.find(window_.first_stamp());
   if (!(disagree || doubtful || jolted) || first_camera == nullptr) return std::nullopt;
   const Pose first_pose = *first_camera * filter.state().calibration.imu_from_camera.inverse();
   std::optional<Initialization> start = window_.solve(filter, first_pose, imu, objects);

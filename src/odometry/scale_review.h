@@ -9,7 +9,7 @@ namespace orcvio {
 ///
 /// A review comes about once a second. At one frame it asks the objects for their votes, and at the next it solves, if
 /// the start is recent, the scale is in doubt, or the objects or the images disagree with the filter.
-/// A sure filter costs nothing.
+/// A sure filter costs only the votes.
 class ScaleReview {
  public:
   explicit ScaleReview(const Initialization& start);
@@ -17,7 +17,7 @@ class ScaleReview {
   /// Takes each frame after the filter has. Returns a start to replace the filter, if a review has found one.
   std::optional<Initialization> add_frame(const FeatureFrame& frame, const Msckf& filter, const FrameReport& report,
                                           const ImuBuffer& imu, const ScaleVotes& objects,
-                                          const TrajectoryStore& record);
+                                          const TrajectoryStore& trajectory);
 
   /// Whether the objects should now vote on `path`.
   [[nodiscard]] bool wants_votes() const { return votes_asked_; }
@@ -34,7 +34,7 @@ class ScaleReview {
 
  private:
   std::optional<Initialization> review(const Msckf& filter, double age, const ImuBuffer& imu, const ScaleVotes& objects,
-                                       const TrajectoryStore& record);
+                                       const TrajectoryStore& trajectory);
   [[nodiscard]] bool in_doubt(const Msckf& filter, double age) const;
   [[nodiscard]] bool objects_disagree(const Msckf& filter, const ScaleVotes& objects) const;
 

@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kWaypointSeconds = 0.48;
 constexpr double kSearchSeconds = 0.95;
-/// A search's loop state are taken up this long after it began, by the sensor's clock. So another thread has the time
+/// A search's result is taken up this long after it began, by the sensor's clock. So another thread has the time
 /// for it, and the result does not depend on whether there is one.
 constexpr double kSearchLatency = 0.19;
 

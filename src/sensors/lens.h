@@ -1,8 +1,8 @@
 #pragma once
 
-// The lens models. To add one: give it a value of LensModel (orcvio/calibration.h), its projection in lens.cpp, its
-// names in io/calibration/lens_yaml.cpp and calibration_writer.cpp, a value in python/bindings, and a case in
-// lens_test.cpp and validation.cpp. Everything else sees only rays.
+// The lens models. A new one needs a value of LensModel (orcvio/calibration.h), its projection in lens.cpp, its ranges
+// in validation.cpp, its names in io/calibration and python/bindings, and a case in lens_test.cpp. Also check the prior
+// on its coefficients in Msckf::set_prior, and the simulator's list in tools/simulation/rig.cpp.
 
 #include <optional>
 

@@ -50,7 +50,7 @@ struct Shift {
 Shift align_patch(const GreyView& from, int left, int top, const GreyView& to, Shift shift);
 
 /// A patch ready for affine alignment. Coordinates count from its centre, and pixels near that weigh more.
-struct AnchorTemplate {
+struct TemplatePixels {
   using Values = std::array<float, kTemplatePatch * kTemplatePatch>;
   alignas(32) Values value;  ///< Less its weighted mean.
   alignas(32) Values gradient_x;
@@ -65,17 +65,17 @@ constexpr float anchor_weight(int index) {
 }
 
 /// `pixels` is the patch with a rim of one pixel, row by row.
-void prepare_anchor(const std::uint8_t* pixels, AnchorTemplate& result);
+void prepare_anchor(const std::uint8_t* pixels, TemplatePixels& result);
 
 /// The weighted products of the columns (gx, gy, gx x, gy x, gx y, gy y, 1, value), as an 8 x 8 matrix.
-std::array<float, 64> anchor_products(const AnchorTemplate& patch_template);
+std::array<float, 64> anchor_products(const TemplatePixels& patch_template);
 
-struct AnchorError {
+struct TemplateError {
   std::array<float, 6> gradient{};  ///< The first six columns above times the error, with gain and offset removed.
   float correlation = 0;
 };
 
 /// Compares the template with the image under the 2 x 3 warp (column by column: the x axis, the y axis, the centre).
-AnchorError compare_anchor(const AnchorTemplate& patch_template, const GreyView& image, const float* warp);
+TemplateError compare_anchor(const TemplatePixels& patch_template, const GreyView& image, const float* warp);
 
 }  // namespace orcvio

@@ -117,16 +117,16 @@ Shift align(const GreyView& from, int left, int top, const GreyView& to, Shift s
 
 // Affine alignment of larger patches.
 
-constexpr int kAnchorArea = kTemplatePatch * kTemplatePatch;
+constexpr int kTemplateArea = kTemplatePatch * kTemplatePatch;
 
 /// The coordinates and weight of each pixel of a template patch.
 struct AnchorGrid {
-  AnchorTemplate::Values x{}, y{}, weight{};
+  TemplatePixels::Values x{}, y{}, weight{};
   float total_weight = 0;
 };
 constexpr AnchorGrid kGrid = [] {
   AnchorGrid grid;
-  for (int i = 0; i < kAnchorArea; ++i) {
+  for (int i = 0; i < kTemplateArea; ++i) {
     const int column = i % kTemplatePatch, row = i / kTemplatePatch;
     grid.x[i] = column - 0.5F * (kTemplatePatch - 1);
     grid.y[i] = row - 0.5F * (kTemplatePatch - 1);
@@ -136,10 +136,10 @@ constexpr AnchorGrid kGrid = [] {
   return grid;
 }();
 
-void prepare(const std::uint8_t* pixels, AnchorTemplate& result) {
+void prepare(const std::uint8_t* pixels, TemplatePixels& result) {
   constexpr int kStride = kTemplatePatch + 2;
   Floats total = all(0);
-  for (int i = 0; i < kAnchorArea; i += kLanes) {
+  for (int i = 0; i < kTemplateArea; i += kLanes) {
     const std::uint8_t* at = pixels + (i / kTemplatePatch + 1) * kStride + i % kTemplatePatch + 1;
     const Floats value = load(at);
     hn::StoreU(value, kFloats, &result.value[i]);
@@ -149,7 +149,7 @@ void prepare(const std::uint8_t* pixels, AnchorTemplate& result) {
   }
   const Floats mean = all(sum(total) / kGrid.total_weight);
   Floats energy = all(0);
-  for (int i = 0; i < kAnchorArea; i += kLanes) {
+  for (int i = 0; i < kTemplateArea; i += kLanes) {
     const Floats value = hn::Sub(load(&result.value[i]), mean);
     hn::StoreU(value, kFloats, &result.value[i]);
     accumulate(energy, value, hn::Mul(value, load(&kGrid.weight[i])));
@@ -157,22 +157,16 @@ void prepare(const std::uint8_t* pixels, AnchorTemplate& result) {
   result.energy = sum(energy);
 }
 
-std::array<float, 64> products(const AnchorTemplate& patch_template) {
+std::array<float, 64> products(const TemplatePixels& first) {
   std::array<float, 64> result{};
   for (int row = 0; row < 8; ++row) {
     Floats totals[8];  // On ARM, GCC cannot construct a std::array of vectors.
     for (Floats& total : totals) total = all(0);
-    for (int i = 0; i < kAnchorArea; i += kLanes) {
-      const Floats gx = load(&patch_template.gradient_x[i]), gy = load(&patch_template.gradient_y[i]);
+    for (int i = 0; i < kTemplateArea; i += kLanes) {
+      const Floats gx = load(&first.gradient_x[i]), gy = load(&first.gradient_y[i]);
       const Floats x = load(&kGrid.x[i]), y = load(&kGrid.y[i]);
-      const std::array<Floats, 8> columns = {gx,
-                                             gy,
-                                             hn::Mul(gx, x),
-                                             hn::Mul(gy, x),
-                                             hn::Mul(gx, y),
-                                             hn::Mul(gy, y),
-                                             all(1),
-                                             load(&patch_template.value[i])};
+      const std::array<Floats, 8> columns = {
+          gx, gy, hn::Mul(gx, x), hn::Mul(gy, x), hn::Mul(gx, y), hn::Mul(gy, y), all(1), load(&first.value[i])};
       const Floats weighted = hn::Mul(columns[row], load(&kGrid.weight[i]));
 #pragma GCC unroll 8
       for (int k = 0; k < 8; ++k) accumulate(totals[k], weighted, columns[k]);
@@ -196,36 +190,35 @@ HWY_INLINE Floats sample(const GreyView& image, Floats x, Floats y) {
   return mix(row(image.data), row(image.data + image.stride), down);
 }
 
-AnchorError compare(const AnchorTemplate& patch_template, const GreyView& image, const float* warp) {
-  AnchorTemplate::Values seen;
+TemplateError compare(const TemplatePixels& first, const GreyView& image, const float* warp) {
+  TemplatePixels::Values seen;
   Floats total = all(0), squares = all(0), shared = all(0);
-  for (int i = 0; i < kAnchorArea; i += kLanes) {
+  for (int i = 0; i < kTemplateArea; i += kLanes) {
     const Floats x = load(&kGrid.x[i]), y = load(&kGrid.y[i]);
     const Floats value = sample(image, hn::MulAdd(all(warp[0]), x, hn::MulAdd(all(warp[2]), y, all(warp[4]))),
                                 hn::MulAdd(all(warp[1]), x, hn::MulAdd(all(warp[3]), y, all(warp[5]))));
     hn::StoreU(value, kFloats, &seen[i]);
     const Floats weighted = hn::Mul(value, load(&kGrid.weight[i]));
     total = hn::Add(total, weighted);
-    accumulate(squares, weighted, value), accumulate(shared, weighted, load(&patch_template.value[i]));
+    accumulate(squares, weighted, value), accumulate(shared, weighted, load(&first.value[i]));
   }
   const float mean = sum(total) / kGrid.total_weight;
   const float energy = sum(squares) - mean * sum(total);
   const float overlap = sum(shared);
   if (energy < 1 || overlap < 1) return {};
 
-  const Floats gain = all(patch_template.energy / overlap);
+  const Floats gain = all(first.energy / overlap);
   Floats ex = all(0), ey = all(0), exx = all(0), eyx = all(0), exy = all(0), eyy = all(0);
-  for (int i = 0; i < kAnchorArea; i += kLanes) {
-    const Floats error = hn::MulSub(gain, hn::Sub(load(&seen[i]), all(mean)), load(&patch_template.value[i]));
+  for (int i = 0; i < kTemplateArea; i += kLanes) {
+    const Floats error = hn::MulSub(gain, hn::Sub(load(&seen[i]), all(mean)), load(&first.value[i]));
     const Floats weighted = hn::Mul(error, load(&kGrid.weight[i]));
-    const Floats gx = hn::Mul(weighted, load(&patch_template.gradient_x[i]));
-    const Floats gy = hn::Mul(weighted, load(&patch_template.gradient_y[i]));
+    const Floats gx = hn::Mul(weighted, load(&first.gradient_x[i]));
+    const Floats gy = hn::Mul(weighted, load(&first.gradient_y[i]));
     const Floats x = load(&kGrid.x[i]), y = load(&kGrid.y[i]);
     ex = hn::Add(ex, gx), ey = hn::Add(ey, gy);
     accumulate(exx, gx, x), accumulate(eyx, gy, x), accumulate(exy, gx, y), accumulate(eyy, gy, y);
   }
-  return {{sum(ex), sum(ey), sum(exx), sum(eyx), sum(exy), sum(eyy)},
-          overlap / std::sqrt(energy * patch_template.energy)};
+  return {{sum(ex), sum(ey), sum(exx), sum(eyx), sum(exy), sum(eyy)}, overlap / std::sqrt(energy * first.energy)};
 }
 
 }  // namespace orcvio::HWY_NAMESPACE
@@ -243,16 +236,14 @@ Shift align_patch(const GreyView& from, int left, int top, const GreyView& to, S
   return HWY_DYNAMIC_DISPATCH(align)(from, left, top, to, shift);
 }
 
-void prepare_anchor(const std::uint8_t* pixels, AnchorTemplate& result) {
+void prepare_anchor(const std::uint8_t* pixels, TemplatePixels& result) {
   HWY_DYNAMIC_DISPATCH(prepare)(pixels, result);
 }
 
-std::array<float, 64> anchor_products(const AnchorTemplate& patch_template) {
-  return HWY_DYNAMIC_DISPATCH(products)(patch_template);
-}
+std::array<float, 64> anchor_products(const TemplatePixels& first) { return HWY_DYNAMIC_DISPATCH(products)(first); }
 
-AnchorError compare_anchor(const AnchorTemplate& patch_template, const GreyView& image, const float* warp) {
-  return HWY_DYNAMIC_DISPATCH(compare)(patch_template, image, warp);
+TemplateError compare_anchor(const TemplatePixels& first, const GreyView& image, const float* warp) {
+  return HWY_DYNAMIC_DISPATCH(compare)(first, image, warp);
 }
 
 }  // namespace orcvio

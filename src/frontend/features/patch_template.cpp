@@ -45,7 +45,7 @@ std::optional<PatchTemplate> PatchTemplate::create(const GreyView& image, const 
   for (int y = 0; y < kSide; ++y) std::memcpy(&patch_template.pixels_[y * kSide], image.at(left, top + y), kSide);
   patch_template.offset_ = (pixel - Vector2(left, top)).cast<float>().array() - 0.5F * (kSide - 1);
 
-  AnchorTemplate patch;
+  TemplatePixels patch;
   prepare_anchor(patch_template.pixels_.data(), patch);
   const Eigen::Matrix<float, 8, 8> products(anchor_products(patch).data());
   if (patch.energy < 1) return std::nullopt;
@@ -68,13 +68,13 @@ std::optional<Vector2> PatchTemplate::locate(const GreyView& image, const Vector
   constexpr float kSettled = 0.03;
   constexpr float kLeastCorrelation = 0.75;
   constexpr float kFarthest = 3;
-  AnchorTemplate patch;
+  TemplatePixels patch;
   prepare_anchor(pixels_.data(), patch);
   Warp warp;
   warp << shape_, guess.cast<float>() - shape_ * offset_;
   for (int iteration = 0; iteration < kIterations; ++iteration) {
     if (!patch_fits(image, warp)) return std::nullopt;
-    const AnchorError error = compare_anchor(patch, image, warp.data());
+    const TemplateError error = compare_anchor(patch, image, warp.data());
     correlation_ = error.correlation;
     const Eigen::Matrix<float, 6, 1> step = inverse_hessian_ * Eigen::Matrix<float, 6, 1>(error.gradient.data());
     const Eigen::Matrix2f stretch = Eigen::Matrix2f::Identity() + step.tail<4>().reshaped(2, 2);

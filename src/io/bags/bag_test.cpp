@@ -6,7 +6,7 @@
 
 #include "io/bags/decompress.h"
 #include "io/bags/messages.h"
-#include "io/sources/split_imu.h"
+#include "io/sources/formats.h"
 #include "io/testing.h"
 #include "orcvio/recording.h"
 

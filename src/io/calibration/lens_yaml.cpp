@@ -1,4 +1,4 @@
-#include "io/calibration/lens_yaml.h"
+#include "io/calibration/rig_yaml.h"
 
 #include <fmt/core.h>
 

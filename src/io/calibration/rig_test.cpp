@@ -4,7 +4,7 @@
 
 #include "core/lie.h"
 #include "io/calibration/calibration_writer.h"
-#include "io/kitti/kitti_calibration.h"
+#include "io/kitti/kitti_drive.h"
 #include "io/kitti/tracklets.h"
 #include "io/testing.h"
 

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "core/lie.h"
-#include "io/calibration/lens_yaml.h"
 #include "io/text/fields.h"
 
 namespace orcvio {

@@ -1,4 +1,4 @@
-#include "io/kitti/kitti_calibration.h"
+#include "io/kitti/kitti_drive.h"
 
 #include <fmt/core.h>
 

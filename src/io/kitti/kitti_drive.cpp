@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "core/lie.h"
-#include "io/kitti/kitti_calibration.h"
 #include "io/sources/frame_files.h"
 #include "io/text/fields.h"
 #include "orcvio/error.h"

@@ -1,7 +1,6 @@
 #pragma once
 
-// A drive of KITTI's raw data, as downloaded.
-
+#include "io/calibration/rig.h"
 #include "io/sources/source.h"
 
 namespace orcvio {
@@ -18,5 +17,11 @@ std::vector<Timestamp> read_kitti_frame_stamps(const std::filesystem::path& driv
 
 /// The GPS/INS unit's poses, with x east and y north of its first position.
 std::vector<StampedPose> read_kitti_poses(const std::filesystem::path& drive);
+
+/// Adds the lens and the pose of camera 0 to 3, as far as `rig` lacks them, from the three calib_*.txt files in a
+/// drive's folder or in its day's. The frames of a "sync" drive are `rectified`; those of an "extract" drive are not.
+void read_kitti_camera(const std::filesystem::path& drive, int camera, bool rectified, Rig& rig);
+
+Pose read_kitti_velodyne_from_imu(const std::filesystem::path& drive);
 
 }  // namespace orcvio

@@ -1,4 +1,4 @@
-#include "io/sources/bag_source.h"
+#include "io/sources/formats.h"
 
 #include <fmt/core.h>
 
@@ -9,7 +9,6 @@
 #include "io/bags/messages.h"
 #include "io/files.h"
 #include "io/sources/bag_topics.h"
-#include "io/sources/split_imu.h"
 #include "io/text/fields.h"
 
 namespace orcvio {

@@ -1,11 +1,10 @@
-#include "io/sources/euroc.h"
+#include "io/sources/formats.h"
 
 #include <fmt/core.h>
 
 #include "io/limits.h"
 #include "io/results/trajectory_file.h"
 #include "io/sources/frame_files.h"
-#include "io/sources/imu_csv.h"
 
 namespace orcvio {
 namespace {

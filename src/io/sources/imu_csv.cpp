@@ -1,4 +1,4 @@
-#include "io/sources/imu_csv.h"
+#include "io/sources/formats.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "io/sources/loose_frames.h"
+#include "io/sources/formats.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,6 @@
 
 #include "io/images/video_file.h"
 #include "io/sources/frame_files.h"
-#include "io/sources/imu_csv.h"
 #include "io/text/fields.h"
 #include "orcvio/error.h"
 

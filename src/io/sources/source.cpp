@@ -3,10 +3,7 @@
 #include "io/files.h"
 #include "io/images/video_file.h"
 #include "io/kitti/kitti_drive.h"
-#include "io/sources/bag_source.h"
-#include "io/sources/euroc.h"
-#include "io/sources/imu_csv.h"
-#include "io/sources/loose_frames.h"
+#include "io/sources/formats.h"
 #include "orcvio/error.h"
 
 namespace orcvio {

@@ -1,4 +1,4 @@
-#include "io/sources/split_imu.h"
+#include "io/sources/formats.h"
 
 #include <algorithm>
 #include <deque>

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "io/limits.h"
-#include "io/sources/imu_csv.h"
+#include "io/sources/formats.h"
 #include "io/testing.h"
 #include "io/text/fields.h"
 #include "io/text/json.h"

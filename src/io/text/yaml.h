@@ -19,8 +19,6 @@ class Yaml {
   Yaml& operator=(const Yaml&) = delete;  // Assigning a YAML::Node would change the document.
   ~Yaml() = default;
 
-  [[nodiscard]] bool is_map() const { return node_.IsMap(); }
-  [[nodiscard]] bool is_null() const { return node_.IsNull(); }
   [[nodiscard]] bool has(const std::string& key) const;
   /// Throws if the key is missing.
   Yaml operator[](const std::string& key) const;

@@ -8,9 +8,15 @@
 #include "frontend/detection/box_tracker.h"
 #include "objects/model/object_class.h"
 #include "objects/model/sighting.h"
-#include "objects/tracking/detected_view.h"
 
 namespace orcvio {
+
+/// The detections of one frame and where the camera was.
+struct DetectedView {
+  Timestamp stamp = 0;
+  Pose world_from_camera = Pose::Identity();
+  std::vector<Detection> detections;
+};
 
 /// A usable detection of a known class, and the box track that it continues or starts.
 struct Match {

@@ -9,7 +9,6 @@
 #include "core/time.h"
 #include "frontend/detection/appearance.h"
 #include "frontend/detection/keypoint_tracker.h"
-#include "objects/tracking/association.h"
 #include "objects/tracking/object_map.h"
 #include "objects/tracking/object_track.h"
 #include "objects/tracking/object_update.h"

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "core/pose_constraint.h"
-#include "objects/tracking/detected_view.h"
 #include "objects/tracking/scale_votes.h"
 #include "orcvio/calibration.h"
 #include "orcvio/measurements.h"
@@ -34,7 +33,7 @@ class ObjectTracker {
   /// No sighting, and no object's prior, is ever handed out twice.
   std::vector<PoseConstraint> take_constraints(std::span<const StampedPose> window);
 
-  /// See metric_scale.h.
+  /// See scale_votes.h.
   [[nodiscard]] std::vector<ScaleVote> vote_on_scale(std::span<const DetectedView> views) const;
 
   /// Ends every open track, at the end of a run or when the trajectory breaks.

@@ -13,7 +13,7 @@ namespace orcvio {
 /// The one constraint that a track gives the MSCKF (Section VI-B), if this is the moment for it.
 ///
 /// An object's size tells the scale only together with parallax, and its prior may be used only once. So the track
-/// waits until the window holds ample parallax, or until its sightings begin to leave the window.
+/// waits until the window holds ample parallax, or until the object has been unseen for three keyframes.
 std::optional<PoseConstraint> take_object_constraint(ObjectTrack& track, std::span<const StampedPose> window);
 
 /// Refuses an object whose evidence on the scale is far from the median of the last few.

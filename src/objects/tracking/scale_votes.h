@@ -4,7 +4,7 @@
 
 #include "core/scale_evidence.h"
 #include "objects/model/object_class.h"
-#include "objects/tracking/detected_view.h"
+#include "objects/tracking/association.h"
 #include "orcvio/calibration.h"
 
 namespace orcvio {

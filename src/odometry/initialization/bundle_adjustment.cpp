@@ -333,7 +333,7 @@ BundleSolution BundleAdjustment::solve(KeyframeStates guess, const ScalePriors& 
 }
 
 void BundleAdjustment::describe_uncertainty(BundleSolution& solution) const {
-  // The last feature of a Cholesky factor is that of the last parameters' marginal information.
+  // The bottom right block of a Cholesky factor is the factor of the last parameters' marginal information.
   const int size = 9 * std::min(options_.window, static_cast<int>(keyframes_.size())) + 7;
   const int first = biases_at() + 7 - size;
   Eigen::MatrixXd& covariance = solution.covariance;

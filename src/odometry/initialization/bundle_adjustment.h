@@ -85,7 +85,7 @@ class BundleAdjustment {
   // The last linearisation. The parameters are nine for each keyframe, the biases and the time offset.
   Eigen::MatrixXd hessian_;  ///< Its lower triangle; then that of its Cholesky factor.
   Eigen::VectorXd gradient_;
-  Eigen::VectorXd by_stretch_;  ///< How the best fit moves when the path is stretched by one part in one.
+  Eigen::VectorXd by_stretch_;  ///< How the best fit moves per unit of log scale.
   double stretch_variance_ = 0;
   double free_stretch_ = 0;  ///< The stretch that the step would have, were the size not held.
 };

@@ -31,7 +31,7 @@ struct LastKnown {
 /// Watches the first frames until they determine a state: at once at rest, and by a bundle adjustment in motion.
 ///
 /// In motion it solves from several first guesses without the newest frames, and starts only if the best solution is
-/// plausible, has no rival, and predicts those frames.
+/// plausible, has no rival, and predicts the newest frame.
 class Initializer {
  public:
   /// The longest stretch of frames that a start uses, in seconds.

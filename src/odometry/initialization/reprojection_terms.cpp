@@ -106,12 +106,12 @@ ReprojectionTerms::Depths ReprojectionTerms::depths() const {
 }
 
 const ReducedCameraSystem& ReprojectionTerms::linearise(double misfit) {
-  information_.reset(static_cast<int>(cameras_.size()), false);
+  system_.reset(static_cast<int>(cameras_.size()), false);
   for (const Triangulation& fit : fits_) {
-    if (!fit.rows.empty()) information_.add(rig(), fit, 1 / (1 + track_misfit(fit) / (kCauchyMisfit * misfit)));
+    if (!fit.rows.empty()) system_.add(rig(), fit, 1 / (1 + track_misfit(fit) / (kCauchyMisfit * misfit)));
   }
-  information_.finish();
-  return information_;
+  system_.finish();
+  return system_;
 }
 
 }  // namespace orcvio

@@ -46,7 +46,7 @@ class ReprojectionTerms {
   std::vector<DepthPrior> priors_;
   std::vector<Pose> cameras_;
   std::vector<Triangulation> fits_;  ///< One without rows has failed.
-  ReducedCameraSystem information_;
+  ReducedCameraSystem system_;
 };
 
 }  // namespace orcvio

@@ -37,7 +37,7 @@ std::optional<std::string_view> absurdity(const BundleSolution& solution) {
   const InertialState& first = solution.motion.states.front();
   const InertialState& last = solution.motion.states.back();
   const double depth = 1 / solution.motion.typical_inverse_depth;
-  // Each is written so that a number that is not one fails it.
+  // Each is written so that NaN fails it.
   if (!(solution.share_in_front > kLeastShareInFront)) return "the scene would be behind the camera";
   if (!(depth > kNearestScene && depth < kFarthestScene)) return "the scene would be too near or too far";
   if (!((last.velocity - first.velocity).norm() < kMostMeanAcceleration * to_seconds(last.stamp - first.stamp))) {

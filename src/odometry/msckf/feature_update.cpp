@@ -64,7 +64,7 @@ CameraSet FeatureUpdate::camera_set(const FilterState& state) {
 void FeatureUpdate::marginalise_tracks(FilterState& state, SparseRows& rows, GateReport& report) {
   const CameraSet rig = camera_set(state);
   const bool window_full = std::ssize(state.clones) > options_.window;
-  information_.reset(static_cast<int>(cameras_.size()), state.has_intrinsics);
+  system_.reset(static_cast<int>(cameras_.size()), state.has_intrinsics);
 
   // Ids rise with time, so the features that have lasted longest get the free slots.
   for (auto next = tracks_.begin(); next != tracks_.end();) {
@@ -80,7 +80,7 @@ void FeatureUpdate::marginalise_tracks(FilterState& state, SparseRows& rows, Gat
     if (!due && !promoted) continue;
     if (fitted) noise_estimator_.vote(fit_);
     if (fitted && passes_chi_square_test(state, rig)) {
-      information_.add(rig, fit_);
+      system_.add(rig, fit_);
       if (promoted) promote(state, rig, id);
       ++report.accepted;
       if (shows_depth(fit_.point.inverse_depth(), fit_.covariance(2, 2))) ++report.with_depth;
@@ -158,14 +158,14 @@ bool FeatureUpdate::depth_is_well_known() const {
 }
 
 void FeatureUpdate::append_information(const FilterState& state, SparseRows& rows) {
-  if (information_.empty()) return;
-  information_.finish();
-  information_.compress();
-  const auto factor = information_.factor();
+  if (system_.empty()) return;
+  system_.finish();
+  system_.compress();
+  const auto factor = system_.factor();
   const int last = static_cast<int>(state.clones.size()) - 1;
-  for (int i = 0; i < information_.size(); ++i) {
+  for (int i = 0; i < system_.size(); ++i) {
     if (factor(i, i) == 0 || i / 6 == last) continue;
-    rows.begin(information_.residual(i));
+    rows.begin(system_.residual(i));
     // The last camera's part is what makes the row blind to a common twist. The factor has it only up to rounding.
     Vector6 by_last = Vector6::Zero();
     for (int camera = i / 6; camera < last; ++camera) {
@@ -177,7 +177,7 @@ void FeatureUpdate::append_information(const FilterState& state, SparseRows& row
     rows.add(state.clones[last].index, by_last);
     const int first_of_lens = std::max(i, 6 * last + 6);
     rows.add(kIntrinsics + first_of_lens - 6 * last - 6,
-             factor.col(i).segment(first_of_lens, information_.size() - first_of_lens));
+             factor.col(i).segment(first_of_lens, system_.size() - first_of_lens));
   }
 }
 

@@ -17,8 +17,8 @@ struct GateReport {
   std::vector<std::int64_t> outliers;  ///< Features still in view that are not worth following.
 };
 
-/// Turns features into rows for the Kalman update. Each observation is used once: either of a SLAM feature, which is in
-/// the state, or in the MSCKF update of its whole track.
+/// Turns features into rows for the Kalman update. Each observation is used once: either to update a SLAM feature, or
+/// in the MSCKF update of its whole track.
 class FeatureUpdate {
  public:
   FeatureUpdate(const FilterOptions& options, const TrackNoise& noise, double typical_inverse_depth)
@@ -67,7 +67,7 @@ class FeatureUpdate {
   std::vector<Pose> cameras_;
   std::vector<PointView> views_;
   Triangulation fit_;
-  ReducedCameraSystem information_;
+  ReducedCameraSystem system_;
   SparseRows gate_rows_;
   KalmanUpdater gate_;
 };

@@ -6,23 +6,23 @@
 
 namespace orcvio {
 
-ImuBuffer::Outcome ImuBuffer::add(const ImuSample& sample) {
+std::optional<Fault> ImuBuffer::add(const ImuSample& sample) {
   constexpr double kAbsurdRate = 70;    // rad/s: twice the range of the widest common gyroscopes.
   constexpr double kAbsurdForce = 320;  // m/s^2: the same for accelerometers.
   constexpr std::size_t kMostSamples = 1 << 20;
-  if (!sample.angular_velocity.allFinite() || !sample.specific_force.allFinite()) return Outcome::kNotFinite;
+  if (!sample.angular_velocity.allFinite() || !sample.specific_force.allFinite()) return Fault::kImuNotFinite;
   if (sample.angular_velocity.norm() > kAbsurdRate || sample.specific_force.norm() > kAbsurdForce) {
-    return Outcome::kAbsurd;
+    return Fault::kImuAbsurd;
   }
   if (samples_.size() >= kMostSamples) samples_.pop_front();
   if (samples_.empty() || sample.stamp > newest()) {
     samples_.push_back(sample);
-    return Outcome::kAdded;
+    return std::nullopt;
   }
   const auto place = std::ranges::lower_bound(samples_, sample.stamp, {}, &ImuSample::stamp);
-  if (place->stamp == sample.stamp) return Outcome::kRepeated;
+  if (place->stamp == sample.stamp) return Fault::kImuRepeated;
   samples_.insert(place, sample);
-  return Outcome::kReordered;
+  return Fault::kImuReordered;
 }
 
 void ImuBuffer::forget_before(Timestamp stamp) {

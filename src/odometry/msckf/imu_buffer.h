@@ -3,6 +3,7 @@
 #include <deque>
 #include <vector>
 
+#include "core/run_log.h"
 #include "odometry/msckf/imu_model.h"
 #include "orcvio/measurements.h"
 
@@ -11,10 +12,8 @@ namespace orcvio {
 /// Recent IMU samples in order of time, whatever order they came in.
 class ImuBuffer {
  public:
-  enum class Outcome { kAdded, kReordered, kRepeated, kNotFinite, kAbsurd };
-
-  /// Keeps the sample unless it is repeated, not finite or absurd.
-  Outcome add(const ImuSample& sample);
+  /// Keeps the sample unless it is repeated, not finite or absurd. Returns what was wrong with it, if anything.
+  std::optional<Fault> add(const ImuSample& sample);
   void forget_before(Timestamp stamp);
 
   [[nodiscard]] bool empty() const { return samples_.empty(); }

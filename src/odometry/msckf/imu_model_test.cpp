@@ -84,14 +84,13 @@ TEST(ImuModel, NoiseGrowsAsIntegratedWhiteNoiseDoes) {
 }
 
 TEST(ImuBuffer, SortsScreensAndInterpolates) {
-  using Outcome = ImuBuffer::Outcome;
   ImuBuffer buffer;
-  EXPECT_EQ(buffer.add({0, {0, 0, 0}}), Outcome::kAdded);
-  EXPECT_EQ(buffer.add({20'000'000, {2, 0, 0}}), Outcome::kAdded);
-  EXPECT_EQ(buffer.add({10'000'000, {1, 0, 0}}), Outcome::kReordered);
-  EXPECT_EQ(buffer.add({10'000'000, {5, 0, 0}}), Outcome::kRepeated);
-  EXPECT_EQ(buffer.add({15'000'000, {NAN, 0, 0}}), Outcome::kNotFinite);
-  EXPECT_EQ(buffer.add({15'000'000, {1e3, 0, 0}}), Outcome::kAbsurd);
+  EXPECT_EQ(buffer.add({0, {0, 0, 0}}), std::nullopt);
+  EXPECT_EQ(buffer.add({20'000'000, {2, 0, 0}}), std::nullopt);
+  EXPECT_EQ(buffer.add({10'000'000, {1, 0, 0}}), Fault::kImuReordered);
+  EXPECT_EQ(buffer.add({10'000'000, {5, 0, 0}}), Fault::kImuRepeated);
+  EXPECT_EQ(buffer.add({15'000'000, {NAN, 0, 0}}), Fault::kImuNotFinite);
+  EXPECT_EQ(buffer.add({15'000'000, {1e3, 0, 0}}), Fault::kImuAbsurd);
   const ImuStep mean = mean_step(buffer.steps(4'000'000, 18'000'000));
   EXPECT_NEAR(mean.duration, 0.014, 1e-12);
   EXPECT_NEAR(mean.angular_velocity.x(), 1.1, 1e-12);

@@ -5,7 +5,7 @@
 namespace orcvio {
 namespace {
 
-// How fast each logarithm follows the surprise, per second.
+// How fast each logarithm follows its innovation ratio, per second.
 constexpr double kImuRate = 0.5;
 constexpr double kShakeRate = 1;
 constexpr double kLeastShake = 0.0015;

@@ -1,8 +1,7 @@
 #pragma once
 
-// Points held as a direction and an inverse depth from one camera, their anchor (Civera and others,
-// 2008). This form stays well behaved out to
-// infinity, and does not change when the whole world is turned or shifted.
+// Points held as a direction and an inverse depth from one camera, their anchor (Civera and others, 2008). This form
+// stays well behaved out to infinity, and does not change when the whole world is turned or shifted.
 //
 // Pose Jacobians here are by the filter's twist: the world turned about a pivot, and shifted. See state.h.
 

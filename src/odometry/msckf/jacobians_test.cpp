@@ -48,7 +48,7 @@ TEST(FilterJacobians, OfTheZuptAndOfItsTest) {
   state.clones.back().world_from_camera = state.clones[state.clones.size() - 2].world_from_camera;
   expect_true_jacobian(state, append_zupt);
   expect_true_jacobian(state, [](const FilterState& moved, SparseRows& rows) {
-    append_zupt_test(moved, std::array{ImuStep{0.05, {0.01, 0, 0}, {1, 2, 9}}}, rows);
+    append_zupt_gate(moved, std::array{ImuStep{0.05, {0.01, 0, 0}, {1, 2, 9}}}, rows);
   });
 }
 

@@ -83,7 +83,7 @@ InnovationStatistics KalmanUpdater::update(FilterState& state, const SparseRows&
   error_.setZero(state.covariance.rows());
   for (int i = 0; i < count; ++i) error_.head(size) -= panel(last, i) * panel.col(i).segment(padded, size);
   scale_direction(state, scale_before_);
-  if (scale == ScaleCorrection::kNone) hold_scale(state, error_);
+  if (scale == ScaleCorrection::kHeld) hold_scale(state, error_);
   if (scale == ScaleCorrection::kDebiased) {
     debias_scale(state, scale_before_, update_force(panel, rows, last, size), error_);
   }

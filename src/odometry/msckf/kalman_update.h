@@ -14,7 +14,7 @@ struct InnovationStatistics {
 };
 
 /// What an update may do to the scale; see scale_direction.h.
-enum class ScaleCorrection { kPlain, kDebiased, kNone };
+enum class ScaleCorrection { kPlain, kDebiased, kHeld };
 
 /// The EKF update and its chi-square test. It is a class only to keep their memory from frame to frame.
 class KalmanUpdater {

@@ -18,7 +18,7 @@ namespace {
 constexpr double kCalibrationScaleSigma = 0.005;
 /// In seconds. A new fit normally comes sooner.
 constexpr double kLongestHold = 2;
-/// The correlation of the objects' size bias with a fit's scale is kept below one, as the fit's own is a rough one.
+/// The correlation of the objects' size bias with a fit's scale is kept below one, as the fit knows it only roughly.
 constexpr double kSizeBiasTrust = 0.9;
 
 std::vector<int> calibration_rows(const FilterState& state) {
@@ -30,26 +30,25 @@ std::vector<int> calibration_rows(const FilterState& state) {
 
 }  // namespace
 
-Msckf::Msckf(const Calibration& calibration, const FilterOptions& options, const FilterSeed& start,
-             const ImuBuffer& imu)
+Msckf::Msckf(const Calibration& calibration, const FilterOptions& options, const FilterSeed& seed, const ImuBuffer& imu)
     : options_(options),
       state_(calibration, options),
-      features_(options, options.adapt_noise && start.track_noise ? *start.track_noise : declared_track_noise(options),
-                start.typical_inverse_depth),
+      features_(options, options.adapt_noise && seed.track_noise ? *seed.track_noise : declared_track_noise(options),
+                seed.typical_inverse_depth),
       stillness_(options.pixel_noise),
-      last_keyframe_(start.keyframes.back().frame),
-      noise_(calibration.imu_noise, start.imu_noise.value_or(calibration.imu_noise)) {
-  state_.imu = start.keyframes.back().imu;
+      last_keyframe_(seed.keyframes.back().frame),
+      noise_(calibration.imu_noise, seed.imu_noise.value_or(calibration.imu_noise)) {
+  state_.imu = seed.keyframes.back().imu;
   state_.pivot = state_.imu.world_from_imu.translation();
-  state_.calibration.time_offset = start.time_offset;
-  set_prior(start.prior);
-  if (start.calibration_covariance) {
+  state_.calibration.time_offset = seed.time_offset;
+  set_prior(seed.prior);
+  if (seed.calibration_covariance) {
     const std::vector<int> rows = calibration_rows(state_);
-    state_.covariance(rows, rows) = *start.calibration_covariance;
+    state_.covariance(rows, rows) = *seed.calibration_covariance;
   }
-  for (const FilterSeed::Keyframe& keyframe : start.keyframes) stillness_.add(keyframe.frame);
-  if (start.fit) {
-    adopt_fit(start, imu);
+  for (const FilterSeed::Keyframe& keyframe : seed.keyframes) stillness_.add(keyframe.frame);
+  if (seed.fit) {
+    adopt_fit(seed, imu);
   } else {
     clone_camera(last_keyframe_.stamp, imu);
     features_.record(state_, last_keyframe_);
@@ -57,16 +56,16 @@ Msckf::Msckf(const Calibration& calibration, const FilterOptions& options, const
   scale_sigma_ = relative_scale_sigma(state_);
 }
 
-void Msckf::adopt_fit(const FilterSeed& start, const ImuBuffer& imu) {
-  const FilterSeed::Fit& fit = *start.fit;
-  const int last = 9 * (static_cast<int>(start.keyframes.size()) - 1);
+void Msckf::adopt_fit(const FilterSeed& seed, const ImuBuffer& imu) {
+  const FilterSeed::Fit& fit = *seed.fit;
+  const int last = 9 * (static_cast<int>(seed.keyframes.size()) - 1);
   state_.pivot = fit.pivot;
   if (fit.scale_unknown) scale_held_until_ = state_.imu.stamp + to_nanoseconds(kLongestHold);
   // Pairs of a row in the filter and the same error's row in the fit. The clones get the IMU's poses' covariance here,
   // and are changed into the camera's below.
   std::vector<std::pair<int, int>> same;
   for (int i = 0; i <= kTimeOffset; ++i) same.emplace_back(i, last + i);
-  for (const FilterSeed::Keyframe& keyframe : start.keyframes) {
+  for (const FilterSeed::Keyframe& keyframe : seed.keyframes) {
     const int at = 9 * static_cast<int>(state_.clones.size());
     const int index = state_.clone_slots.take();
     state_.clones.push_back(
@@ -82,7 +81,7 @@ void Msckf::adopt_fit(const FilterSeed& start, const ImuBuffer& imu) {
   state_.add_gauge_covariance(fit.gauge_covariance.topLeftCorner<3, 3>(), fit.gauge_covariance(5, 5));
 
   for (std::size_t k = 0; k < state_.clones.size(); ++k) {
-    const InertialState& body = start.keyframes[k].imu;
+    const InertialState& body = seed.keyframes[k].imu;
     const auto jacobian =
         camera_jacobian(body, state_.calibration.imu_from_camera, imu.angular_velocity(body.stamp), state_.pivot);
     rows_.clear();
@@ -144,7 +143,7 @@ FrameReport Msckf::add_frame(const FeatureFrame& frame, const ImuBuffer& imu) {
   clone_camera(frame.stamp, imu);
 
   FrameReport report;
-  report.at_rest = options_.zero_velocity && stillness_.add(frame) && passes_zupt_test(steps);
+  report.at_rest = options_.zero_velocity && stillness_.add(frame) && passes_zupt_gate(steps);
   rows_.clear();
   if (report.at_rest && resting_) {
     // At rest the features repeat the same errors, and using them again would make the filter overconfident.
@@ -163,7 +162,7 @@ FrameReport Msckf::add_frame(const FeatureFrame& frame, const ImuBuffer& imu) {
     last_keyframe_ = frame;
   }
   const Vector3 predicted_velocity = state_.imu.velocity;
-  const InnovationStatistics innovation = update(state_.clones[state_.clones.size() - 2]);
+  const InnovationStatistics innovation = apply_rows(state_.clones[state_.clones.size() - 2]);
   report.velocity_correction = state_.imu.velocity - predicted_velocity;
   if (options_.adapt_noise && !report.at_rest) noise_.add(innovation, mean_step(steps).duration);
   if (report.keyframe) scale_sigma_ = relative_scale_sigma(state_);
@@ -171,10 +170,10 @@ FrameReport Msckf::add_frame(const FeatureFrame& frame, const ImuBuffer& imu) {
   return report;
 }
 
-InnovationStatistics Msckf::update(const Clone& past) {
+InnovationStatistics Msckf::apply_rows(const Clone& past) {
   const Vector3 before = past.world_from_camera.translation();
   ScaleCorrection scale = options_.debias_scale ? ScaleCorrection::kDebiased : ScaleCorrection::kPlain;
-  if (state_.imu.stamp < scale_held_until_) scale = ScaleCorrection::kNone;
+  if (state_.imu.stamp < scale_held_until_) scale = ScaleCorrection::kHeld;
   const InnovationStatistics innovation = updater_.update(state_, rows_, scale);
   past_correction_ += past.world_from_camera.translation() - before;
   return innovation;
@@ -192,9 +191,9 @@ Eigen::MatrixXd Msckf::calibration_covariance() const {
 
 double Msckf::velocity_sigma() const { return largest_sigma(state_.covariance.block<3, 3>(kVelocity, kVelocity)); }
 
-bool Msckf::passes_zupt_test(std::span<const ImuStep> steps) {
+bool Msckf::passes_zupt_gate(std::span<const ImuStep> steps) {
   rows_.clear();
-  append_zupt_test(state_, steps, rows_);
+  append_zupt_gate(state_, steps, rows_);
   return updater_.chi_square(state_, rows_, 0) < chi_square_quantile(rows_.size(), kNormal999);
 }
 
@@ -230,7 +229,7 @@ int Msckf::append_constraints(std::span<const PoseConstraint> constraints) {
 int Msckf::add_constraints(std::span<const PoseConstraint> constraints) {
   rows_.clear();
   const int accepted = append_constraints(constraints);
-  update(state_.clones.back());
+  apply_rows(state_.clones.back());
   return accepted;
 }
 

@@ -71,7 +71,7 @@ struct FrameReport : GateReport {
 /// state is the IMU, the calibration, a sliding window of cloned keyframes and a few SLAM features.
 class Msckf {
  public:
-  Msckf(const Calibration& calibration, const FilterOptions& options, const FilterSeed& start, const ImuBuffer& imu);
+  Msckf(const Calibration& calibration, const FilterOptions& options, const FilterSeed& seed, const ImuBuffer& imu);
 
   /// Propagates to a later frame and updates with its features.
   FrameReport add_frame(const FeatureFrame& frame, const ImuBuffer& imu);
@@ -94,7 +94,7 @@ class Msckf {
   /// In the IMU's own axes, where a doubt about the heading does not count, and in the direction known least.
   [[nodiscard]] double velocity_sigma() const;
   [[nodiscard]] double scale_sigma() const { return scale_sigma_; }
-  /// The sum of what updates have added to the position at the keyframe before them, rather than to the motion since.
+  /// The summed corrections to the previous keyframe's position. They revise the past, and are not motion.
   [[nodiscard]] const Vector3& past_correction() const { return past_correction_; }
   [[nodiscard]] Eigen::MatrixXd calibration_covariance() const;
   [[nodiscard]] const FilterOptions& options() const { return options_; }
@@ -102,11 +102,11 @@ class Msckf {
 
  private:
   void set_prior(const InitialPrior& prior);
-  void adopt_fit(const FilterSeed& start, const ImuBuffer& imu);
+  void adopt_fit(const FilterSeed& seed, const ImuBuffer& imu);
   std::vector<ImuStep> propagate_to(Timestamp imu_stamp, const ImuBuffer& imu);
   void clone_camera(Timestamp frame_stamp, const ImuBuffer& imu);
-  InnovationStatistics update(const Clone& past);
-  bool passes_zupt_test(std::span<const ImuStep> steps);
+  InnovationStatistics apply_rows(const Clone& past);
+  bool passes_zupt_gate(std::span<const ImuStep> steps);
   [[nodiscard]] Pose step_since_keyframe() const;
   [[nodiscard]] bool deserves_keyframe(const FeatureFrame& frame, const Parallax& parallax) const;
   int append_constraints(std::span<const PoseConstraint> constraints);

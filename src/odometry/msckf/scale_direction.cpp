@@ -62,8 +62,7 @@ void scale_direction(const FilterState& state, Eigen::VectorXd& direction) {
   for (const Clone& clone : state.clones) {
     direction.segment<3>(clone.index) = clone.world_from_camera.translation() - state.pivot;
   }
-  for (const SlamFeature& slam_feature : state.slam_features)
-    direction[slam_feature.index + 2] = -slam_feature.point.inverse_depth();
+  for (const SlamFeature& feature : state.slam_features) direction[feature.index + 2] = -feature.point.inverse_depth();
 }
 
 void carry_scale_direction(FilterState& state, const Eigen::VectorXd& before) {
@@ -71,7 +70,7 @@ void carry_scale_direction(FilterState& state, const Eigen::VectorXd& before) {
   const double growth = 1 / stretch.of(before);
   if (!stretch.has_shape() || !(std::abs(growth - 1) < 0.5)) return;
   // The linear correction multiplied inverse depths by 2 - growth, where dividing by the growth keeps the images.
-  for (SlamFeature& slam_feature : state.slam_features) slam_feature.point.parameters.z() /= growth * (2 - growth);
+  for (SlamFeature& feature : state.slam_features) feature.point.parameters.z() /= growth * (2 - growth);
   Eigen::VectorXd change;
   scale_direction(state, change);
   stretch.reparameterise(state, growth * (change - before));

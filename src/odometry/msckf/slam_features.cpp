@@ -8,8 +8,8 @@ namespace orcvio {
 void add_slam_feature(FilterState& state, std::int64_t id, const CameraSet& rig, const Triangulation& fit,
                       const Bearing& seen) {
   const Clone& anchor = state.clones[fit.rows.back().camera];
-  SlamFeature slam_feature{id, anchor.stamp, fit.point, state.slam_feature_slots.take(), 0, seen};
-  slam_feature.point.parameters -= fit.covariance * fit.gradient;
+  SlamFeature feature{id, anchor.stamp, fit.point, state.slam_feature_slots.take(), 0, seen};
+  feature.point.parameters -= fit.covariance * fit.gradient;
 
   // The point's error is the least-squares answer to the cameras' errors, plus the fit's own.
   SparseRows rows;
@@ -27,40 +27,38 @@ void add_slam_feature(FilterState& state, std::int64_t id, const CameraSet& rig,
     rows.add(anchor.index, by_anchor);
     if (state.has_intrinsics) rows.add(kIntrinsics, by_lens);
   }
-  state.redefine(slam_feature.index, rows);
-  state.covariance.block<3, 3>(slam_feature.index, slam_feature.index) +=
-      0.5 * (fit.covariance + fit.covariance.transpose());
-  state.slam_features.push_back(slam_feature);
+  state.redefine(feature.index, rows);
+  state.covariance.block<3, 3>(feature.index, feature.index) += 0.5 * (fit.covariance + fit.covariance.transpose());
+  state.slam_features.push_back(feature);
 }
 
 void let_slam_features_drift(FilterState& state, const FeatureFrame& frame, double factor) {
   const Lens& lens = state.calibration.lens;
   const Matrix3 world_from_camera = state.clones.back().world_from_camera.linear();
-  for (SlamFeature& slam_feature : state.slam_features) {
-    const FeatureObservation* feature = frame.find(slam_feature.id);
-    if (feature == nullptr) continue;
-    const Bearing seen{feature->pixel, world_from_camera * feature->ray};
+  for (SlamFeature& feature : state.slam_features) {
+    const FeatureObservation* observed = frame.find(feature.id);
+    if (observed == nullptr) continue;
+    const Bearing seen{observed->pixel, world_from_camera * observed->ray};
     // The anchor is at most a window away, so its axes will do for the present camera's.
-    state.covariance.diagonal().segment<2>(slam_feature.index).array() +=
-        factor * drift_variance(lens, slam_feature.last_seen, seen) / square(lens.focal_length.x());
-    slam_feature.last_seen = seen;
+    state.covariance.diagonal().segment<2>(feature.index).array() +=
+        factor * drift_variance(lens, feature.last_seen, seen) / square(lens.focal_length.x());
+    feature.last_seen = seen;
   }
 }
 
-bool append_observation(const FilterState& state, const SlamFeature& slam_feature, const Vector2& pixel,
-                        double pixel_noise, SparseRows& rows) {
+bool append_observation(const FilterState& state, const SlamFeature& feature, const Vector2& pixel, double pixel_noise,
+                        SparseRows& rows) {
   const Lens& lens = state.calibration.lens;
-  const Clone& anchor = state.clones[state.find_clone(slam_feature.anchor)];
+  const Clone& anchor = state.clones[state.find_clone(feature.anchor)];
   const Clone& camera = state.clones.back();
-  const auto seen =
-      reproject(lens, slam_feature.point, anchor.world_from_camera, camera.world_from_camera, state.pivot);
+  const auto seen = reproject(lens, feature.point, anchor.world_from_camera, camera.world_from_camera, state.pivot);
   if (!seen) return false;
   const double weight = 1 / pixel_noise;
   for (int i = 0; i < 2; ++i) {
     rows.begin(weight * (seen->pixel[i] - pixel[i]));
     rows.add(camera.index, weight * seen->by_camera.row(i));
     rows.add(anchor.index, -weight * seen->by_camera.row(i));
-    rows.add(slam_feature.index, weight * seen->by_point.row(i));
+    rows.add(feature.index, weight * seen->by_point.row(i));
     if (state.has_intrinsics) rows.add(kIntrinsics, (weight * lens_jacobian(lens, seen->in_camera).row(i)).eval());
   }
   return true;
@@ -70,20 +68,19 @@ void reanchor_slam_features(FilterState& state) {
   const Clone& oldest = state.clones.front();
   const Clone& newest = state.clones.back();
   SparseRows rows;
-  for (SlamFeature& slam_feature : state.slam_features) {
-    if (slam_feature.anchor != oldest.stamp) continue;
-    const Reanchored moved =
-        reanchor(slam_feature.point, oldest.world_from_camera, newest.world_from_camera, state.pivot);
+  for (SlamFeature& feature : state.slam_features) {
+    if (feature.anchor != oldest.stamp) continue;
+    const Reanchored moved = reanchor(feature.point, oldest.world_from_camera, newest.world_from_camera, state.pivot);
     rows.clear();
     for (int i = 0; i < 3; ++i) {
       rows.begin(0);
-      rows.add(slam_feature.index, moved.by_point.row(i));
+      rows.add(feature.index, moved.by_point.row(i));
       rows.add(newest.index, moved.by_new_anchor.row(i));
       rows.add(oldest.index, -moved.by_new_anchor.row(i));
     }
-    state.redefine(slam_feature.index, rows);
-    slam_feature.point = moved.point;
-    slam_feature.anchor = newest.stamp;
+    state.redefine(feature.index, rows);
+    feature.point = moved.point;
+    feature.anchor = newest.stamp;
   }
 }
 

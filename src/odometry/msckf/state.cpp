@@ -74,7 +74,7 @@ void FilterState::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   for (Clone& clone : clones) {
     apply_twist(clone.world_from_camera, error.segment<3>(clone.index), error.segment<3>(clone.index + 3), pivot);
   }
-  for (SlamFeature& slam_feature : slam_features) slam_feature.point.parameters += error.segment<3>(slam_feature.index);
+  for (SlamFeature& feature : slam_features) feature.point.parameters += error.segment<3>(feature.index);
 }
 
 void FilterState::add_gauge_covariance(const Matrix3& position, double heading) {

@@ -8,8 +8,8 @@ namespace orcvio {
 
 void TrackNoiseEstimator::vote(const Triangulation& fit) {
   constexpr std::size_t kLeastDriftViews = 4;
-  // The median of the statistic below over the drift's variance. The point's depth takes up much of the drift. It aims
-  // half as high again as the median track's drift, which is about where the mean of real tracks lies.
+  // The median of `excess` over the drift's variance. It is low, as the point's depth absorbs much of the drift, and is
+  // set so that the estimate is 1.5 times the median track's drift, which is near the mean of real tracks.
   constexpr double kMedianShare = 0.3;
   // And that of the squared distance between the first and last residuals over its mean between neighbours, when the
   // noise is white: ln 2, less what the point takes up at the ends.

@@ -44,7 +44,7 @@ struct Triangulation {
 
   InverseDepthPoint point;
   std::vector<Row> rows;
-  /// The inverse covariance of the views' errors along either axis of the image, in its top left feature.
+  /// The inverse covariance of the views' errors along either axis of the image, in its top left corner.
   Eigen::MatrixXd precision;
   Matrix3 covariance;  ///< Of the point, were the cameras exact.
   Vector3 gradient;    ///< Of half the cost by the point; nearly zero.

@@ -26,7 +26,7 @@ bool StillnessDetector::add(const FeatureFrame& frame) {
   return still_ = unmoved && to_seconds(frame.stamp - reference_.stamp) >= kLeastSeconds;
 }
 
-void append_zupt_test(const FilterState& state, std::span<const ImuStep> steps, SparseRows& rows) {
+void append_zupt_gate(const FilterState& state, std::span<const ImuStep> steps, SparseRows& rows) {
   // A machine that stands still may yet tremble.
   constexpr double kTremblingRate = 0.02;
   constexpr double kTremblingForce = 0.3;

@@ -26,7 +26,7 @@ class StillnessDetector {
 /// Appends the rows of Eq. (67) and (68), which say that over the steps the IMU read only its biases and gravity, and
 /// three that say that it has no velocity. They only test for rest: propagation has used the same readings, so an
 /// update with them would count them twice.
-void append_zupt_test(const FilterState& state, std::span<const ImuStep> steps, SparseRows& rows);
+void append_zupt_gate(const FilterState& state, std::span<const ImuStep> steps, SparseRows& rows);
 
 /// The ZUPT itself: rows that say that the IMU has no velocity, and that the newest clone is where the one before was.
 void append_zupt(const FilterState& state, SparseRows& rows);

@@ -5,7 +5,6 @@
 #include "core/statistics.h"
 #include "core/time.h"
 #include "io/files.h"
-#include "io/kitti/kitti_calibration.h"
 #include "io/kitti/kitti_drive.h"
 #include "io/kitti/tracklets.h"
 #include "io/results/trajectory_file.h"
@@ -13,7 +12,7 @@
 #include "io/text/table.h"
 #include "orcvio/error.h"
 #include "orcvio/results.h"
-#include "tools/evaluation/status_scores.h"
+#include "tools/evaluation/trajectory_scores.h"
 
 namespace orcvio {
 namespace {

@@ -11,7 +11,7 @@
 #include "io/text/json.h"
 #include "orcvio/error.h"
 #include "orcvio/results.h"
-#include "tools/evaluation/status_scores.h"
+#include "tools/evaluation/trajectory_scores.h"
 
 namespace orcvio {
 namespace {

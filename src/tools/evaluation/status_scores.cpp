@@ -1,4 +1,4 @@
-#include "tools/evaluation/status_scores.h"
+#include "tools/evaluation/trajectory_scores.h"
 
 #include <algorithm>
 

@@ -4,16 +4,12 @@
 #include "io/files.h"
 #include "io/results/summary_file.h"
 #include "orcvio/estimator.h"
+#include "tools/report/observed_frame.h"
 
 namespace orcvio {
 
 /// One frame of a run. The references last only for the call.
-struct FrameRecord {
-  const Frame& frame;
-  const Estimate& estimate;
-  const std::vector<Feature>& features;
-  const std::vector<Detection>& detections;
-  double seconds;              ///< The estimator's time for this frame.
+struct FrameRecord : ObservedFrame {
   const Estimator& estimator;  ///< For what is too costly to hand over every frame, such as the map so far.
 };
 

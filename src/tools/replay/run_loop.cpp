@@ -83,8 +83,9 @@ void RunLoop::process(const PreparedStep& prepared) {
   if (settings_.keep_detections) result_.detections[step.frame.stamp] = step.detections;
   const Stopwatch observing;
   for (const auto& observer : observers_) {
-    observer->on_frame({step.frame, estimate, estimator_.features(), estimator_.detections(),
-                        summary.frame_seconds.back(), estimator_});
+    observer->on_frame(
+        {{step.frame, estimate, estimator_.features(), estimator_.detections(), summary.frame_seconds.back()},
+         estimator_});
   }
   report_seconds_ += observing.seconds();
   listener_.update(prepared.progress, summary.frame_seconds.size(), to_string(estimate.status));

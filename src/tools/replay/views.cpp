@@ -7,15 +7,11 @@
 namespace orcvio {
 namespace {
 
-ObservedFrame observed_frame(const FrameRecord& record) {
-  return {record.frame, record.estimate, record.features, record.detections, record.seconds};
-}
-
 class ReportView : public RunObserver {
  public:
   explicit ReportView(std::filesystem::path path) : path_(std::move(path)) {}
 
-  void on_frame(const FrameRecord& record) override { history_.add(observed_frame(record)); }
+  void on_frame(const FrameRecord& record) override { history_.add(record); }
   void finish(const RunResult& result, StagedFiles& files) override {
     write_report(path_, history_,
                  {result.odometry, result.trajectory, result.objects, result.calibration, result.summary}, files);
@@ -45,7 +41,7 @@ class VideoView : public RunObserver {
   VideoView(const std::filesystem::path& path, const ViewedRun& run) : video_(path, run.calibration, run.threads) {}
 
   void on_frame(const FrameRecord& record) override {
-    video_.add(observed_frame(record), [&] { return record.estimator.objects(); });
+    video_.add(record, [&] { return record.estimator.objects(); });
   }
   void after_results(const RunResult& /*result*/) override { video_.finish(); }
 
