@@ -18,11 +18,11 @@ VARIANTS = {
     "corrections published at once": "filter: {hold_back_corrections: false}",
     "the declared noise, fixed": "filter: {adapt_noise: false}",
     "no zero-velocity update": "filter: {zero_velocity: false}",
-    "no landmarks in the state": "filter: {landmarks: 0}",
+    "no SLAM features": "filter: {landmarks: 0}",
     "every frame a keyframe": "filter: {keyframe_parallax: 0}",
     "time offset and extrinsics fixed": "filter: {estimate_time_offset: false, estimate_extrinsics: false}",
     "intrinsics estimated too": "filter: {estimate_intrinsics: true}",
-    "corners matched from frame to frame": "tracking: {anchored: false}",
+    "features matched from frame to frame": "tracking: {anchored: false}",
     "no prediction or RANSAC from the gyroscope": "tracking: {predict: false}",
 }
 

@@ -24,10 +24,12 @@ class Manual(unittest.TestCase):
                     self.assertTrue(target.exists())
                     if anchor:
                         headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-                        self.assertIn(anchor, [re.sub(r"[^\w-]", "", one.lower().replace(" ", "-")) for one in headings])
+                        anchors = [re.sub(r"[^\w-]", "", one.lower().replace(" ", "-")) for one in headings]
+                        self.assertIn(anchor, anchors)
 
     def test_the_index_of_the_paper_names_real_functions_and_tests(self) -> None:
-        tests = " ".join(f"{suite}.{name}" for folder in ("src", "tests") for file in ROOT.glob(f"{folder}/**/*_test.cpp")
+        files = [*ROOT.glob("src/**/*_test.cpp"), *ROOT.glob("tests/**/*_test.cpp")]
+        tests = " ".join(f"{suite}.{name}" for file in files
                          for suite, name in re.findall(r"TEST\w*\((\w+), (\w+)\)", file.read_text()))
         rows = re.findall(r"`(\w+)` \| `(\S+)` \| `(\S+)` \|", (ROOT / "docs/paper.md").read_text())
         self.assertGreater(len(rows), 20)

@@ -1,4 +1,4 @@
-// The data that src/tools/report/html appends to the page. Times are seconds from the first frame, and positions are metres
+// What src/tools/report/html appends to the page. Times are seconds from the first frame, and positions are metres
 // from `origin`.
 
 /** An offset in bytes and a count of numbers. */

@@ -25,8 +25,9 @@ std::string trajectory_lines(const Evaluation& evaluation) {
   if (odometry.translation_error)
     text += fmt::format("  TE     {:8.3f} %   over 100 to 800 m\n", 100 * *odometry.translation_error);
   text += fmt::format("  scale  {:8.3f}\n", odometry.scale);
-  return text + fmt::format("  misled {:8.1f} s   of wrong motion while tracking; {:.1f} % of the frames had that status\n",
-                            evaluation.misled_seconds, 100 * evaluation.trusted);
+  return text +
+         fmt::format("  misled {:8.1f} s   of wrong motion while tracking; {:.1f} % of the frames had that status\n",
+                     evaluation.misled_seconds, 100 * evaluation.trusted);
 }
 
 std::string precision_recall_lines(const ObjectScores& scores) {
