@@ -18,7 +18,7 @@ class Manual(unittest.TestCase):
 
     def test_links_lead_to_files_and_headings(self) -> None:
         for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("models/*.md")]:
-            for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            for name, anchor in re.findall(r"\]\((?!https?:)([^)# ]*)#?([^) ]*)\)", page.read_text()):
                 with self.subTest(page=page.name, link=name):
                     target = page.parent / name if name else page
                     self.assertTrue(target.exists())
