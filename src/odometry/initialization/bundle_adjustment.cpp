@@ -361,7 +361,7 @@ FilterSeed make_seed(std::span<const FeatureFrame> keyframes, const BundleSoluti
   start.time_offset = solution.motion.time_offset;
   start.typical_inverse_depth = solution.motion.typical_inverse_depth;
   start.imu_noise = solution.imu_noise;
-  FilterSeed::Fit& fit = start.fit.emplace();
+  FilterSeed::Fit& fit = start.fit.emplace(FilterSeed::Fit());
   fit.pivot = change.translation();
   fit.scale_unknown = solution.scale.sigma > kWidestScaleSigma;
   fit.covariance = solution.covariance;
