@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "io/text/fields.h"
+#include "objects/model/instance.h"
 #include "orcvio/error.h"
 #include "orcvio/maps.h"
 #include "orcvio/results.h"
@@ -27,10 +28,10 @@ int merge(const MergeArguments& arguments) {
   std::vector<std::string> apart;
   for (std::size_t i = 0; i < maps.size(); ++i) {
     if (const std::optional<Pose>& pose = merged.merged_from_map[i]) {
-      const double turn = std::atan2((*pose)(1, 0), (*pose)(0, 0));
       const Vector3 shift = pose->translation();
       text += fmt::format("{}: {} objects, turned {:.2f} degrees, then shifted {:.3f} {:.3f} {:.3f} m\n",
-                          arguments.maps[i].string(), maps[i].size(), turn / kDegree, shift.x(), shift.y(), shift.z());
+                          arguments.maps[i].string(), maps[i].size(), heading_of(*pose) / kDegree, shift.x(), shift.y(),
+                          shift.z());
     } else {
       apart.push_back(arguments.maps[i].string());
     }

@@ -9,6 +9,7 @@
 #include "terminal.h"
 #include "tools/replay/result_folder.h"
 #include "tools/replay/views.h"
+#include "tools/report/html/report.h"
 
 namespace orcvio::cli {
 namespace {
@@ -89,7 +90,7 @@ void print_run_summary(const RunResult& result, const RunArguments& arguments) {
   text += fmt::format("time     {:.1f} s, {:.0f} frames/s, {:.1f} x real time\n", elapsed, frames / elapsed,
                       duration / elapsed);
   text += fmt::format("results  {}\n", arguments.out.string());
-  if (!arguments.views.no_report) text += fmt::format("report   {}\n", (arguments.out / "report.html").string());
+  if (!arguments.views.no_report) text += fmt::format("report   {}\n", (arguments.out / kReportName).string());
   std::fputs(printable(text).c_str(), stdout);
 }
 

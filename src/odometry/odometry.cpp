@@ -54,7 +54,7 @@ OdometryStep Odometry::try_to_start(FeatureFrame features, const ScaleVotes& obj
 void Odometry::begin(const Initialization& start) {
   Msckf filter(calibration_, options_, start.seed, imu_);
   const HealthMonitor health(filter.state().imu.stamp);
-  running_.emplace(Running{std::move(filter), ScaleReview(start), health});
+  running_.emplace(Running{std::move(filter), ScaleReview(start, options_), health});
   trajectory_.begin_segment();
   for (const StampedPose& camera : camera_poses(start)) trajectory_.add(camera);
   HealthInput input;
@@ -174,7 +174,7 @@ Estimate Odometry::best_estimate() const {
   Estimate estimate = running_->filter.estimate();
   // A filter that cruises grows surer of its scale than it has reason to be.
   const double reviewed = running_->review.scale_sigma();
-  if (options_.review_scale && reviewed > estimate.scale_sigma) {
+  if (reviewed > estimate.scale_sigma) {
     estimate.velocity_covariance +=
         (square(reviewed) - square(estimate.scale_sigma)) * estimate.velocity * estimate.velocity.transpose();
     estimate.scale_sigma = reviewed;
@@ -182,9 +182,7 @@ Estimate Odometry::best_estimate() const {
   return estimate;
 }
 
-double Odometry::velocity_sigma() const {
-  return options_.review_scale ? running_->review.velocity_sigma(running_->filter) : running_->filter.velocity_sigma();
-}
+double Odometry::velocity_sigma() const { return running_->review.velocity_sigma(running_->filter); }
 
 std::vector<StampedPose> Odometry::camera_poses(const Initialization& start) const {
   std::vector<StampedPose> cameras;

@@ -37,12 +37,13 @@ bool refutes(const Initialization& start, const Msckf& filter) {
 
 }  // namespace
 
-ScaleReview::ScaleReview(const Initialization& start)
+ScaleReview::ScaleReview(const Initialization& start, const FilterOptions& options)
     : window_(start.frames),
       started_(start.frames.back().frame.stamp),
       last_review_(started_),
       fitted_(start.seed.fit.has_value()),
-      scale_sigma_(while_doubtful(start.scale_sigma)) {}
+      // Only a review can lift this doubt, so without reviews there must be none.
+      scale_sigma_(options.review_scale ? while_doubtful(start.scale_sigma) : 0) {}
 
 std::optional<Initialization> ScaleReview::add_frame(const FeatureFrame& frame, const Msckf& filter,
                                                      const FrameReport& report, const ImuBuffer& imu,

@@ -12,7 +12,7 @@ namespace orcvio {
 /// A sure filter costs only the votes.
 class ScaleReview {
  public:
-  explicit ScaleReview(const Initialization& start);
+  ScaleReview(const Initialization& start, const FilterOptions& options);
 
   /// Takes each frame after the filter has. Returns a start to replace the filter, if a review has found one.
   std::optional<Initialization> add_frame(const FeatureFrame& frame, const Msckf& filter, const FrameReport& report,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/lie.h"
 #include "core/time.h"
 #include "odometry/long_window.h"
 
@@ -54,9 +55,8 @@ ScaleVotes ObjectStage::vote_on_scale(std::vector<StampedPose> path) const {
   std::vector<DetectedView> views;
   const auto add_views = [&](const auto& frames) {
     for (const auto& frame : frames) {
-      const auto camera = std::ranges::lower_bound(path, frame.stamp, {}, &StampedPose::stamp);
-      if (frame.detections.empty() || camera == path.end() || camera->stamp != frame.stamp) continue;
-      views.push_back({frame.stamp, camera->pose, frame.detections});
+      const Pose* camera = find_pose(path, frame.stamp);
+      if (camera != nullptr && !frame.detections.empty()) views.push_back({frame.stamp, *camera, frame.detections});
     }
   };
   add_views(handed_on_);

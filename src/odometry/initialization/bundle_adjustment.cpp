@@ -285,8 +285,7 @@ FusedScale BundleAdjustment::weigh_scale(const KeyframeStates& motion, const Sca
   const std::vector<ScaleEvidence> votes =
       priors.objects ? votes_on(*priors.objects, path) : std::vector<ScaleEvidence>();
   sources.objects = votes;
-  const FusedScale fused = fuse_scale(sources);
-  return fused;
+  return fuse_scale(sources);
 }
 
 KeyframeStates BundleAdjustment::fit_flat_scene(KeyframeStates motion, bool imu_held) {

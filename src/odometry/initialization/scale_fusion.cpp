@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/types.h"
+#include "core/lie.h"
 
 namespace orcvio {
 namespace {
@@ -98,17 +98,13 @@ ScaleEvidence inertial_scale(double factor, double information, double chi_squar
 }
 
 std::vector<ScaleEvidence> votes_on(const ScaleVotes& votes, std::span<const StampedPose> path) {
-  const auto judged = [&](const StampedPose& pose) -> const Pose* {
-    const auto found = std::ranges::lower_bound(votes.path, pose.stamp, {}, &StampedPose::stamp);
-    return found != votes.path.end() && found->stamp == pose.stamp ? &found->pose : nullptr;
-  };
   std::vector<ScaleEvidence> result;
   for (const ScaleVote& vote : votes.votes) {
     double length = 0;
     double judged_length = 0;
     for (std::size_t k = 1; k < path.size(); ++k) {
-      const Pose* from = judged(path[k - 1]);
-      const Pose* to = judged(path[k]);
+      const Pose* from = find_pose(votes.path, path[k - 1].stamp);
+      const Pose* to = find_pose(votes.path, path[k].stamp);
       if (from == nullptr || to == nullptr || path[k].stamp <= vote.first_seen || path[k - 1].stamp >= vote.last_seen) {
         continue;
       }
