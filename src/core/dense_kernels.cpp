@@ -1,7 +1,12 @@
 #include "core/dense_kernels.h"
 
-#include <array>
+#include <hwy/aligned_allocator.h>
+
+#include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/dense_kernels.cpp"
@@ -37,28 +42,69 @@ struct Rows {
 };
 constexpr int kStep = 2 * kLanes;
 
-/// Subtracts factor factor^T from the four columns that begin at `first`, from their diagonal tile down.
-void subtract_strip(ColumnView<double> target, int rows, int first, ColumnView<const double> factor, int depth) {
-  for (int row = first / kTile * kTile; row < rows; row += kStep) {
-    double* out = target.column(first) + row;
-    Rows a = Rows::load(out);
-    Rows b = Rows::load(out + target.stride);
-    Rows c = Rows::load(out + 2 * target.stride);
-    Rows d = Rows::load(out + 3 * target.stride);
-    const double* column = factor.data;
-    for (int k = 0; k < depth; ++k, column += factor.stride) {
-      const Rows left = Rows::load(column + row);
-      a.subtract(left, column[first]);
-      b.subtract(left, column[first + 1]);
-      c.subtract(left, column[first + 2]);
-      d.subtract(left, column[first + 3]);
-    }
-    a.store(out);
-    b.store(out + target.stride);
-    c.store(out + 2 * target.stride);
-    d.store(out + 3 * target.stride);
+/// A copy of up to 64 columns of a factor, in which each tile of rows is contiguous: in a large matrix every column
+/// lies on another page, which the cache's prefetcher cannot follow. It also knows where the tiles are zero, as most
+/// are for points that few keyframes see.
+class PackedColumns {
+ public:
+  static constexpr int kMost = 64;
+
+  explicit PackedColumns(int rows)
+      : rows_(rows), numbers_(hwy::AllocateAligned<double>(rows * kMost + 1)), filled_(rows / kTile) {}
+
+  [[nodiscard]] bool full() const { return count_ == kMost; }
+  void clear() {
+    count_ = 0;
+    std::fill(filled_.begin(), filled_.end(), 0);
   }
-}
+
+  /// Takes the rows from the tile of `first_row` down.
+  void add(const double* column, int first_row) {
+    for (int row = first_row / kTile * kTile; row < rows_; row += kTile) {
+      bool zero = true;
+      for (int i = row; i < row + kTile; i += kLanes)
+        zero = zero && hn::AllTrue(kDoubles, hn::Eq(hn::LoadU(kDoubles, column + i), hn::Zero(kDoubles)));
+      if (zero) continue;
+      std::memcpy(tile(row) + count_ * kTile, column + row, kTile * sizeof(double));
+      filled_[row / kTile] |= std::uint64_t{1} << count_;
+    }
+    ++count_;
+  }
+
+  /// Subtracts their outer product from the four columns that begin at `first`, from their diagonal tile down.
+  void subtract_from_strip(ColumnView<double> target, int first) const {
+    const double* right = tile(first);
+    for (int row = first / kTile * kTile; row < rows_; row += kStep) {
+      std::uint64_t shared = filled_[first / kTile] & filled_[row / kTile];
+      if (shared == 0) continue;
+      double* out = target.column(first) + row;
+      Rows a = Rows::load(out);
+      Rows b = Rows::load(out + target.stride);
+      Rows c = Rows::load(out + 2 * target.stride);
+      Rows d = Rows::load(out + 3 * target.stride);
+      for (const double* lefts = tile(row); shared != 0; shared &= shared - 1) {
+        const std::size_t at = kTile * hwy::Num0BitsBelowLS1Bit_Nonzero64(shared);
+        const Rows left = Rows::load(lefts + at);
+        a.subtract(left, right[at]);
+        b.subtract(left, right[at + 1]);
+        c.subtract(left, right[at + 2]);
+        d.subtract(left, right[at + 3]);
+      }
+      a.store(out);
+      b.store(out + target.stride);
+      c.store(out + 2 * target.stride);
+      d.store(out + 3 * target.stride);
+    }
+  }
+
+ private:
+  [[nodiscard]] double* tile(int row) const { return numbers_.get() + row / kTile * kTile * kMost + row % kTile; }
+
+  int rows_;
+  int count_ = 0;
+  hwy::AlignedFreeUniquePtr<double[]> numbers_;
+  std::vector<std::uint64_t> filled_;  ///< For each tile, a bit for each column.
+};
 
 void combine(ColumnView<const double> matrix, int rows, std::span<const SparseEntry> entries, double* result) {
   int row = 0;
@@ -95,16 +141,28 @@ void finish_column(ColumnView<double> panel, int rows, int first, int index, dou
 }
 
 void factor(ColumnView<double> panel, int rows, int columns, double least_pivot) {
+  std::vector<double> least(columns);
+  for (int k = 0; k < columns; ++k) least[k] = std::abs(least_pivot * panel.column(k)[k]);
+  PackedColumns finished(rows);  // Not yet subtracted from the columns to their right.
   for (int first = 0; first < columns; first += kStripColumns) {
-    std::array<double, kStripColumns> least{};
-    for (int k = 0; k < kStripColumns; ++k) least[k] = std::abs(least_pivot * panel.column(first + k)[first + k]);
-    subtract_strip(panel, rows, first, {panel.data, panel.stride}, first);
-    for (int k = 0; k < kStripColumns; ++k) finish_column(panel, rows, first, first + k, least[k]);
+    if (finished.full()) {
+      for (int later = first; later < columns; later += kStripColumns) finished.subtract_from_strip(panel, later);
+      finished.clear();
+    }
+    finished.subtract_from_strip(panel, first);
+    for (int k = first; k < first + kStripColumns; ++k) {
+      finish_column(panel, rows, first, k, least[k]);
+      finished.add(panel.column(k), first);
+    }
   }
 }
 
 void downdate(ColumnView<double> symmetric, int size, ColumnView<const double> factor, int depth) {
-  for (int first = 0; first < size; first += kStripColumns) subtract_strip(symmetric, size, first, factor, depth);
+  PackedColumns block(size);
+  for (int k = 0; k < depth; block.clear()) {
+    for (; k < depth && !block.full(); ++k) block.add(factor.column(k), 0);
+    for (int first = 0; first < size; first += kStripColumns) block.subtract_from_strip(symmetric, first);
+  }
   for (int column = 1; column < size; ++column) {
     for (int row = 0; row < column; ++row) symmetric.column(column)[row] = symmetric.column(row)[column];
   }

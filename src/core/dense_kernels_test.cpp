@@ -39,6 +39,23 @@ TEST(DenseKernels, FactorPanelReproducesBothParts) {
   }
 }
 
+TEST(DenseKernels, ABandedFactorOfManyBlocksIsFoundAndSubtracted) {
+  constexpr int kSize = 144;
+  std::mt19937 random(4);
+  MatrixXd root = MatrixXd::Identity(kSize, kSize);
+  for (int column = 0; column + 20 < kSize; ++column)
+    root.block(column + 1, column, 20, 1) = 0.1 * random_matrix(20, 1, random);
+  const MatrixXd original = times_transposed(root, root);
+  for_each_instruction_set([&] {
+    MatrixXd matrix = original;
+    subtract_outer_product({matrix.data(), kSize}, kSize, {root.data(), kSize}, kSize);
+    EXPECT_LT(matrix.cwiseAbs().maxCoeff(), 1e-13);
+    matrix = original;
+    factor_panel({matrix.data(), kSize}, kSize, kSize, 0);
+    EXPECT_LT(largest_difference(matrix.triangularView<Eigen::Lower>(), root), 1e-12);
+  });
+}
+
 TEST(DenseKernels, SymmetricProductsMatchPlainOnes) {
   std::mt19937 random(3);
   const MatrixXd factor = random_matrix(24, 5, random);
