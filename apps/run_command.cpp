@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "io/detections/class_names.h"
 #include "io/text/fields.h"
 #include "terminal.h"
 #include "tools/replay/colmap_view.h"
@@ -21,6 +22,7 @@ struct RunArguments {
   std::filesystem::path out;
   std::filesystem::path config;
   std::filesystem::path detector;
+  double detection_interval = DetectionSchedule::kDefaultInterval;
   bool no_keypoints = false;
   bool no_object_updates = false;
   std::filesystem::path map;
@@ -38,8 +40,15 @@ RunSettings run_settings(const RunArguments& arguments, const ResultFolder& fold
   if (arguments.no_object_updates) options.objects.update_filter = false;
   if (arguments.no_loop_closure) options.map.loop_closure = false;
   if (arguments.refine) options.map.refine = true;
-  return {options, arguments.detector, !arguments.initial_state.empty(), arguments.threads,
-          folder.exports_detections()};
+  const std::filesystem::path& labels = arguments.recording.detection_labels;
+  return {.options = options,
+          .detector = arguments.detector,
+          .start_from_truth = !arguments.initial_state.empty(),
+          .threads = arguments.threads,
+          .keep_detections = folder.exports_detections(),
+          .detector_labels =
+              labels.empty() || arguments.detector.empty() ? std::vector<std::string>() : read_class_names(labels),
+          .detection_interval = arguments.detection_interval};
 }
 
 std::map<std::string, std::string> given_arguments(const RunArguments& arguments, const Sources& sources) {
@@ -182,11 +191,15 @@ void add_run_command(CLI::App& app) {
   add_recording_arguments(command, arguments->input, recording);
 
   command.heading("Objects");
-  command.add("--detector", arguments->detector, "A YOLOX network that finds the boxes.").shown_as("MODEL.onnx");
+  command.add("--detector", arguments->detector, "Finds the boxes: YOLOX, YOLOv5, v8 or 11.").shown_as("MODEL.onnx");
+  command
+      .add("--detect-every", arguments->detection_interval, "At least this often; 0.3 by default, 0 for every frame.")
+      .shown_as("SECONDS");
   command.add("--detections", recording.detections, "Or your own boxes: CSV, MOT, COCO, or a YOLO folder.")
       .excludes("--detector")
       .shown_as("FILE");
-  command.add("--labels", recording.detection_labels, "Names for the class numbers of MOT and YOLO.").shown_as("FILE");
+  command.add("--labels", recording.detection_labels, "Names for the class numbers of a detector, MOT or YOLO.")
+      .shown_as("FILE");
   command.add_flag("--no-keypoints", arguments->no_keypoints, "Use boxes alone.");
   command.add_flag("--no-object-updates", arguments->no_object_updates,
                    "Map objects, but keep them out of the filter.");

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "frontend/detection/dnn/onnx_graph.h"
+#include "frontend/detection/detector_format.h"
 #include "io/bags/messages.h"
 #include "io/detections/detection_file.h"
 #include "io/kitti/kitti_drive.h"
@@ -85,11 +85,12 @@ void read_poses(Path file, Path /*folder*/) {
   if (!poses.empty()) read_state_at(file, poses[poses.size() / 2].stamp);
 }
 
-/// Our own decoder, which comes before OpenCV's. What it accepts, it must be able to write and read again.
-void read_network(Path file, Path /*folder*/) {
-  const std::optional<OnnxGraph> graph = decode_onnx(InputFile(file).read(0, 1 << 20));
-  if (!graph) throw InputError(file, "not an ONNX model");
-  if (!decode_onnx(encode_onnx(*graph))) throw std::logic_error("a network did not survive being written");
+/// Our own decoder and runtime, with the trial that recognises a detector.
+void read_network(Path file, Path /*folder*/) try {
+  const dnn::OnnxGraph graph = dnn::parse_model(InputFile(file).read(0, 1 << 20), file);
+  recognise_detector(graph, *dnn::make_interpreter(graph));
+} catch (const dnn::NetworkError& error) {
+  throw InputError(file, error.what());
 }
 
 const std::map<std::string, Parser>& parsers() {

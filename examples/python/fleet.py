@@ -16,10 +16,12 @@ def map_recording(path: Path, model: Path | None) -> list[orcvio.Object]:
     detector = orcvio.Detector(model) if model else None
     recording = orcvio.Recording(path, detections=None if detector else path / "detections.csv")
     estimator = orcvio.Estimator(recording.calibration())
+    schedule = orcvio.DetectionSchedule()
     for step in recording:
         for sample in step.imu:
             estimator.add_imu(sample)
-        estimator.add_frame(step.frame, detector.detect(step.frame.image) if detector else step.detections)
+        boxes = detector.detect(step.frame.image) if detector and schedule.is_due(step.frame) else step.detections
+        estimator.add_frame(step.frame, boxes)
     estimator.finish()
     if not estimator.objects():
         raise orcvio.InputError("; ".join(["no object was mapped", *estimator.warnings()]))
@@ -41,7 +43,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recordings", type=Path, nargs="+")
     parser.add_argument("--out", type=Path, required=True, help="the merged map, as JSON")
-    parser.add_argument("--detector", type=Path, help="a YOLOX network, in place of each folder's detections.csv")
+    parser.add_argument("--detector", type=Path, help="an ONNX detector, in place of each folder's detections.csv")
     parser.add_argument("--scheduler", help="a Dask scheduler's address; without it, a local cluster is started")
     arguments = parser.parse_args()
 

@@ -59,10 +59,16 @@ void bind_estimator(py::module_& module) {
       .def("statistics", guarded(&Estimator::statistics));
 
   py::class_<Guarded<Detector>>(module, "Detector")
-      .def(py::init(
-               [](const std::filesystem::path& model) { return std::make_unique<Guarded<Detector>>(Detector(model)); }),
-           "model"_a)
-      .def("detect", guarded(&Detector::detect), "image"_a);
+      .def(py::init([](const std::filesystem::path& model, const std::vector<std::string>& labels) {
+             return std::make_unique<Guarded<Detector>>(Detector(model, labels));
+           }),
+           "model"_a, "labels"_a = py::tuple())
+      .def("detect", guarded(&Detector::detect), "image"_a)
+      .def("labels", guarded(&Detector::labels));
+
+  py::class_<DetectionSchedule>(module, "DetectionSchedule")
+      .def(py::init<double>(), "interval"_a = DetectionSchedule::kDefaultInterval)
+      .def("is_due", &DetectionSchedule::is_due, "frame"_a);
 
   module.def(
       "merge_maps",

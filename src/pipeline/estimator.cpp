@@ -38,8 +38,10 @@ class Estimator::Pipeline {
     if (odometry.imu_lag(steady->frame.stamp) > kLongestImuLag) return pass_over(steady->frame);
     objects.add_frame(steady->frame, steady->repeated ? std::vector<Detection>() : detections);
     // Front end
-    FeatureFrame tracked = features.track(*steady, objects.tracker().moving_boxes(), odometry);
+    FeatureFrame tracked =
+        features.track(*steady, objects.carrier().brought_up_to_date(objects.tracker().moving_boxes()), odometry);
     objects.add_features(tracked);
+    objects.carry_boxes(features.features().front());
     map.note_frame(steady->frame, frame.stamp, tracked);
     // Odometry
     const OdometryStep step = odometry.add_frame(std::move(tracked), scale_votes);
@@ -202,6 +204,7 @@ Estimate Estimator::add_posed_frame(const Frame& frame, const Pose& world_from_i
   pipeline.objects.add_frame(frame, detections);
   const Calibration& calibration = pipeline.odometry.calibration();
   pipeline.trajectory.add({frame.stamp, world_from_imu * calibration.imu_from_camera});
+  pipeline.objects.carry_boxes(pipeline.features.features().front());
   pipeline.advance_objects();
   Estimate& estimate = pipeline.last_estimate;
   estimate.stamp = frame.stamp + to_nanoseconds(calibration.time_offset);

@@ -88,7 +88,7 @@ class LiveEstimator::Threads {
 
   void deliver(std::unique_lock<std::mutex>& lock) {
     const Delivery delivery = inbox_.take();
-    if (detector_ && delivery.frame) {
+    if (detector_ && delivery.frame && schedule_.is_due(*delivery.frame)) {
       undetected_ = *delivery.frame;
       changed_.notify_all();
     }
@@ -125,6 +125,7 @@ class LiveEstimator::Threads {
   Estimator estimator_;
   FrameCallback on_frame_;
   std::optional<Detector> detector_;
+  DetectionSchedule schedule_;
 
   std::mutex mutex_;  ///< Guards the next six.
   std::condition_variable_any changed_;

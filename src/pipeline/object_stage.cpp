@@ -39,6 +39,11 @@ void ObjectStage::add_features(const FeatureFrame& features) {
   }
 }
 
+void ObjectStage::carry_boxes(std::span<const Feature> corners) {
+  Waiting& frame = waiting_.back();
+  frame.carried = carrier_.add_frame(frame.stamp, frame.image, corners, frame.detections);
+}
+
 Shutter ObjectStage::shutter_at(std::span<const StampedPose> path, Timestamp stamp) const {
   const bool rolls = std::ranges::any_of(rig_, [](const MountedCamera& camera) { return camera.readout_time != 0; });
   return rolls ? Shutter{rig_.front().readout_time, motion_along(path, stamp)} : Shutter();
@@ -47,6 +52,7 @@ Shutter ObjectStage::shutter_at(std::span<const StampedPose> path, Timestamp sta
 bool ObjectStage::add_detections(Timestamp stamp, const std::vector<Detection>& detections) {
   const auto frame = std::ranges::find(waiting_, stamp, &Waiting::stamp);
   if (frame == waiting_.end()) return false;
+  frame->carried = carrier_.add_detections(stamp, detections);
   frame->detections.insert(frame->detections.end(), detections.begin(), detections.end());
   return true;
 }
@@ -65,7 +71,7 @@ void ObjectStage::advance(bool everything) {
     if (pose == nullptr) continue;
     DetectedView view{frame.stamp, *pose, std::move(frame.detections)};
     if (!view.detections.empty()) {
-      handed_on_.push_back({frame.stamp, {}, view.detections});
+      handed_on_.push_back({frame.stamp, {}, view.detections, view.carried = frame.carried});
       view.shutter = shutter_at(trajectory_.poses(), frame.stamp);
       view.points = triangulate_matches(rig_, view.shutter.motion, frame.matches);
     }
@@ -79,7 +85,7 @@ ScaleVotes ObjectStage::vote_on_scale(std::vector<StampedPose> path) const {
     for (const auto& frame : frames) {
       const Pose* camera = find_pose(path, frame.stamp);
       if (camera == nullptr || frame.detections.empty()) continue;
-      views.push_back({frame.stamp, *camera, frame.detections, shutter_at(path, frame.stamp)});
+      views.push_back({frame.stamp, *camera, frame.detections, shutter_at(path, frame.stamp), frame.carried});
     }
   };
   add_views(handed_on_);
@@ -89,7 +95,8 @@ ScaleVotes ObjectStage::vote_on_scale(std::vector<StampedPose> path) const {
 }
 
 const std::vector<Detection>& ObjectStage::detections() const {
-  return waiting_.empty() ? tracker_.detections() : waiting_.back().detections;
+  const std::vector<Detection>& own = waiting_.empty() ? tracker_.detections() : waiting_.back().detections;
+  return own.empty() ? carrier_.detections() : own;
 }
 
 }  // namespace orcvio

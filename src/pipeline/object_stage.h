@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "core/trajectory_store.h"
+#include "frontend/detection/box_carrier.h"
 #include "objects/tracking/object_tracker.h"
 #include "odometry/msckf/feature_frame.h"
 
@@ -18,6 +19,9 @@ class ObjectStage {
   void add_features(const FeatureFrame& features);
   /// Takes the cameras' mountings and readout times, as the odometry has refined them.
   void use_calibration(const Calibration& calibration) { rig_ = camera_rig(calibration); }
+  /// Follows the last detections into the frame just added, with the first camera's tracked corners.
+  void carry_boxes(std::span<const Feature> corners);
+  [[nodiscard]] const BoxCarrier& carrier() const { return carrier_; }
   /// Returns false if that frame is no longer waiting.
   bool add_detections(Timestamp stamp, const std::vector<Detection>& detections);
 
@@ -37,11 +41,13 @@ class ObjectStage {
     Timestamp stamp;
     Image image;
     std::vector<Detection> detections;
+    std::vector<CarriedBox> carried = {};
     std::vector<StereoMatch> matches = {};
   };
 
   [[nodiscard]] Shutter shutter_at(std::span<const StampedPose> path, Timestamp stamp) const;
 
+  BoxCarrier carrier_;
   CameraRig rig_;
   ObjectTracker tracker_;
   const TrajectoryStore& trajectory_;

@@ -104,8 +104,7 @@ class Results(unittest.TestCase):
         self.assertTrue((first / "detections.csv").exists())
         replayed = json.loads((first / "objects.json").read_text())["objects"]
         self.assertGreater(len(detected), 0)
-        np.testing.assert_allclose([one["position"] for one in replayed], [one["position"] for one in detected],
-                                   atol=0.1)
+        self.assertEqual(replayed, detected)
 
     def test_threads_do_not_change_the_result(self) -> None:
         poses = scratch_folder() / "poses.tum"

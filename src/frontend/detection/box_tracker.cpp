@@ -32,6 +32,16 @@ double box_overlap(const Box& a, const Box& b) {
   return width * height / (area(a) + area(b) - width * height);
 }
 
+double BoxTracker::Track::gain(const Box& box, std::span<const CarriedBox> carried) const {
+  const double predicted = box_overlap(box, sides_to_box(sides));
+  const auto own =
+      std::ranges::find_if(carried, [&](const CarriedBox& one) { return same_box(one.detected, last_box); });
+  if (own == carried.end()) return predicted - kLeastOverlap;
+  const double flowed = box_overlap(box, own->now);
+  // The flow leads, as the prediction fails for what moves or is at another range. But it may follow what is in front.
+  return std::max(flowed, (flowed + predicted) / 2) - kLeastOverlap;
+}
+
 void BoxTracker::Track::predict(double seconds) {
   Matrix2 transition;
   transition << 1, seconds, 0, 1;
@@ -64,13 +74,13 @@ void BoxTracker::predict(Timestamp stamp, const CameraMotion& motion) {
 }
 
 std::vector<std::int64_t> BoxTracker::update(Timestamp stamp, std::span<const ClassifiedBox> boxes,
-                                             const CameraMotion& motion) {
+                                             const CameraMotion& motion, std::span<const CarriedBox> carried) {
   predict(stamp, motion);
   Eigen::MatrixXd gain = Eigen::MatrixXd::Zero(std::ssize(boxes), std::ssize(tracks_));
   for (int i = 0; i < gain.rows(); ++i) {
     for (int j = 0; j < gain.cols(); ++j) {
       if (boxes[i].type != tracks_[j].type) continue;
-      gain(i, j) = box_overlap(boxes[i].box, sides_to_box(tracks_[j].sides)) - kLeastOverlap;
+      gain(i, j) = tracks_[j].gain(boxes[i].box, carried);
     }
   }
   const std::vector<int> matches = best_assignment(gain);
@@ -84,6 +94,7 @@ std::vector<std::int64_t> BoxTracker::update(Timestamp stamp, std::span<const Cl
     }
     Track& track = matches[i] < 0 ? tracks_.back() : tracks_[matches[i]];
     track.last_seen = stamp;
+    track.last_box = boxes[i].box;
     ids.push_back(track.id);
   }
   return ids;

@@ -12,6 +12,16 @@ namespace orcvio {
 /// Intersection over union.
 double box_overlap(const Box& a, const Box& b);
 
+inline bool same_box(const Box& a, const Box& b) {
+  return a.left == b.left && a.top == b.top && a.right == b.right && a.bottom == b.bottom;
+}
+
+/// Where the image's flow has taken a box since it was detected.
+struct CarriedBox {
+  Box detected;
+  Box now;
+};
+
 struct ClassifiedBox {
   int type = 0;  ///< Only boxes of one type join a track.
   Box box;
@@ -25,8 +35,10 @@ class BoxTracker {
   /// view.
   using CameraMotion = std::function<std::optional<Box>(std::int64_t track, const ClassifiedBox& box)>;
 
-  /// Takes frames in order, and returns the track of each box. Ids count up and never return.
-  std::vector<std::int64_t> update(Timestamp stamp, std::span<const ClassifiedBox> boxes, const CameraMotion& motion);
+  /// Takes frames in order, and returns the track of each box. Ids count up and never return. A track whose last box
+  /// is among the `carried` is also looked for where that has got to.
+  std::vector<std::int64_t> update(Timestamp stamp, std::span<const ClassifiedBox> boxes, const CameraMotion& motion,
+                                   std::span<const CarriedBox> carried = {});
 
   [[nodiscard]] bool follows(std::int64_t track) const;
   void clear() { tracks_.clear(); }
@@ -40,8 +52,11 @@ class BoxTracker {
     Eigen::Vector4d rates = Eigen::Vector4d::Zero();
     Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();
     Timestamp last_seen = 0;
+    Box last_box = {};
     int hits = 1;
 
+    /// Positive if the box may continue this track.
+    [[nodiscard]] double gain(const Box& box, std::span<const CarriedBox> carried) const;
     void predict(double seconds);
     void correct(const Box& box);
   };

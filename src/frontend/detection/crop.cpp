@@ -2,7 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "frontend/detection/dnn/opencv_support.h"
+#include "frontend/detection/as_mat.h"
 
 namespace orcvio {
 namespace {

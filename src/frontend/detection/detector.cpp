@@ -2,92 +2,58 @@
 
 #include <fmt/core.h>
 
-#include <opencv2/imgproc.hpp>
-
-#include "frontend/detection/dnn/fast_layers.h"
-#include "frontend/detection/dnn/opencv_support.h"
-#include "frontend/detection/yolox.h"
+#include "frontend/detection/as_mat.h"
+#include "frontend/detection/detector_output.h"
+#include "io/text/fields.h"
 #include "orcvio/error.h"
 
 namespace orcvio {
-namespace {
-
-constexpr float kYoloxPadding = 114;
-constexpr int kProbeSide = 64;
-constexpr double kSameOutput = 0.01;
-
-}  // namespace
 
 class Detector::Network {
  public:
-  explicit Network(const std::filesystem::path& model) : model_(model) {
-    const std::string bytes = read_model_file(model);
-    const QuietOpenCv quiet;
-    net_ = parse_network(bytes, model);
-    // A small trial shows a wrong model now, not in the middle of a run.
-    cv::Mat probe(kProbeSide, kProbeSide, CV_8UC3);
-    cv::RNG().fill(probe, cv::RNG::UNIFORM, 0, 256);
-    detect(probe);
-    if (!cv::checkRange(forward()))
-      throw InputError(model, "the detector's output is not finite, so its weights are damaged");
-    if (const std::optional<OnnxGraph> graph = decode_onnx(bytes)) adopt_if_equal(with_fast_layers(*graph));
+  Network(const std::filesystem::path& model, const std::vector<std::string>& labels) : model_(model) {
+    const std::string bytes = dnn::read_model_file(model);
+    const dnn::OnnxGraph graph = dnn::parse_model(bytes, model);
+    try {
+      // A trial shows a wrong model now, not in the middle of a run.
+      network_ = dnn::open_network(bytes, graph, true,
+                                   [&](dnn::Network& network) { format_ = recognise_detector(graph, network); });
+    } catch (const dnn::NetworkError& error) {
+      throw InputError(model, fmt::format("cannot run it as a detector: {}; {}", error.what(), kSupportedDetectors));
+    }
+    input_name_ = graph.inputs[0].name;
+    output_name_ = graph.outputs[0];
+    if (!labels.empty() && labels.size() != format_.labels.size()) {
+      throw InputError(model, fmt::format("the detector has {} classes, but {} labels were given",
+                                          format_.labels.size(), labels.size()));
+    }
+    if (!labels.empty()) format_.labels = labels;
+    if (!std::ranges::all_of(format_.labels, is_utf8)) throw InputError(model, "a class's name is not UTF-8");
   }
 
-  std::vector<Detection> detect(const cv::Mat& frame) {
-    const YoloxLayout layout = yolox_layout(frame.cols, frame.rows);
-    fill_input(frame, layout);
-    const cv::Mat output = forward();
-    if (output.dims != 3 || output.size[1] != layout.anchors() || output.size[2] != kYoloxColumns) {
-      throw InputError(model_, fmt::format("not a YOLOX detector for COCO: a {} x {} image gives {} numbers; expected "
-                                           "{} rows of {}",
-                                           layout.input_width, layout.input_height, output.total(), layout.anchors(),
-                                           kYoloxColumns));
-    }
-    return decode_yolox({output.ptr<float>(), output.total()}, layout);
+  std::vector<Detection> detect(const cv::Mat& frame) try {
+    const Letterbox place = letterbox(format_, frame.size());
+    const dnn::Tensor output = network_->run({{input_name_, input_.fill(frame, place, format_.levels)}}, output_name_);
+    return select_detections(read_proposals(output, format_, place.input), format_.labels, place);
+  } catch (const dnn::NetworkError& error) {
+    throw InputError(model_,
+                     fmt::format("the detector fails on a frame of {} x {}: {}", frame.cols, frame.rows, error.what()));
   }
+
+  [[nodiscard]] const std::vector<std::string>& labels() const { return format_.labels; }
 
  private:
-  /// Changes to another graph if it gives the same output for the last input.
-  void adopt_if_equal(const OnnxGraph& graph) {
-    try {
-      const std::string bytes = encode_onnx(graph);
-      cv::dnn::Net other = cv::dnn::readNetFromONNX(bytes.data(), bytes.size());
-      other.setInput(input_);
-      if (cv::norm(other.forward(), forward(), cv::NORM_INF) < kSameOutput) net_ = other;
-    } catch (const cv::Exception&) {
-      // The model only resembles the usual export, and runs as it is.
-    }
-  }
-
-  void fill_input(const cv::Mat& frame, const YoloxLayout& layout) {
-    const cv::Size size(layout.scaled_width, layout.scaled_height);
-    cv::resize(frame, scaled_, size, 0, 0, frame.cols > 2 * size.width ? cv::INTER_AREA : cv::INTER_LINEAR);
-    cv::split(scaled_, channels_);
-    input_.create({1, 3, layout.input_height, layout.input_width}, CV_32F);
-    for (int c = 0; c < 3; ++c) {
-      cv::Mat plane(layout.input_height, layout.input_width, CV_32F, input_.ptr<float>(0, c));
-      plane = kYoloxPadding;
-      channels_[c % channels_.size()].convertTo(plane(cv::Rect({}, size)), CV_32F);
-    }
-  }
-
-  cv::Mat forward() {
-    try {
-      net_.setInput(input_);
-      return net_.forward();
-    } catch (const cv::Exception& error) {
-      throw InputError(model_, "not a YOLOX detector that takes an image of any size; OpenCV says: " + reason(error));
-    }
-  }
-
   std::filesystem::path model_;
-  cv::dnn::Net net_;
-  cv::Mat scaled_;
-  std::vector<cv::Mat> channels_;
-  cv::Mat input_;
+  std::unique_ptr<dnn::Network> network_;
+  std::string input_name_;
+  std::string output_name_;
+  DetectorFormat format_;
+  DetectorInput input_;
 };
 
-Detector::Detector(const std::filesystem::path& model) : network_(std::make_unique<Network>(model)) {}
+Detector::Detector(const std::filesystem::path& model) : Detector(model, {}) {}
+Detector::Detector(const std::filesystem::path& model, const std::vector<std::string>& labels)
+    : network_(std::make_unique<Network>(model, labels)) {}
 Detector::~Detector() = default;
 Detector::Detector(Detector&&) noexcept = default;
 Detector& Detector::operator=(Detector&&) noexcept = default;
@@ -96,5 +62,7 @@ std::vector<Detection> Detector::detect(const Image& image) {
   if (image.empty()) return {};
   return network_->detect(as_mat(image));
 }
+
+const std::vector<std::string>& Detector::labels() const { return network_->labels(); }
 
 }  // namespace orcvio

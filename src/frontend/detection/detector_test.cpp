@@ -3,11 +3,10 @@
 #include <gmock/gmock.h>
 
 #include <fstream>
+#include <opencv2/core/utility.hpp>
 
 #include "core/testing.h"
-#include "frontend/detection/dnn/onnx_graph.h"
-#include "frontend/detection/dnn/opencv_support.h"
-#include "frontend/detection/keypoint_network.h"
+#include "frontend/detection/dnn/test_models.h"
 #include "io/images/image_file.h"
 #include "orcvio/error.h"
 
@@ -18,15 +17,14 @@ TEST(Detector, SaysWhyAFileIsNoDetector) {
   const testing::ScratchFolder folder;
   std::ofstream(folder / "empty.onnx").flush();
   std::ofstream(folder / "page.onnx") << "<html>404</html>";
-  std::ofstream(folder / "cut.onnx") << built_in_keypoint_model().substr(0, 100000);
-  std::ofstream(folder / "other.onnx") << built_in_keypoint_model();
-  // One more initializer, in the wire format: four floats with two bytes of data, or with an entry of external data.
-  OnnxGraph graph = decode_onnx(built_in_keypoint_model()).value_or(OnnxGraph{});
-  const std::string whole = graph.rest_of_graph;
-  graph.rest_of_graph = whole + "\x2a\x08\x08\x04\x10\x01\x4a\x02\x01\x01";
-  std::ofstream(folder / "short.onnx") << encode_onnx(graph);
-  graph.rest_of_graph = whole + "\x2a\x09\x08\x04\x10\x01\x6a\x03\x0a\x01k";
-  std::ofstream(folder / "external.onnx") << encode_onnx(graph);
+  std::ofstream(folder / "checkpoint.pt") << "PK\x03\x04";
+  dnn::OnnxGraph graph{.nodes = {}, .inputs = {{"x", {1, 3, 64, 64}}}};
+  testing::add_node(graph, "Relu", {"x"});
+  std::ofstream(folder / "cut.onnx") << testing::encode_onnx(graph).substr(0, 30);
+  std::ofstream(folder / "other.onnx") << testing::encode_onnx(graph);
+  // An initializer, in the wire format: four floats with two bytes of data, or with an entry of external data.
+  std::ofstream(folder / "short.onnx") << testing::encode_onnx(graph, "\x2a\x08\x08\x04\x10\x01\x4a\x02\x01\x01");
+  std::ofstream(folder / "external.onnx") << testing::encode_onnx(graph, "\x2a\x09\x08\x04\x10\x01\x6a\x03\x0a\x01k");
   ::testing::internal::CaptureStderr();
   for (const auto& [name, cause] : {std::pair("missing.onnx", "No such file"),
                                     {"empty.onnx", "is empty"},
@@ -34,7 +32,8 @@ TEST(Detector, SaysWhyAFileIsNoDetector) {
                                     {"cut.onnx", "cut short"},
                                     {"short.onnx", "weights are not in the file"},
                                     {"external.onnx", "weights are not in the file"},
-                                    {"other.onnx", "not a YOLOX detector"}}) {
+                                    {"checkpoint.pt", "yolo export"},
+                                    {"other.onnx", "no list of boxes"}}) {
     const std::filesystem::path file = folder / name;
     EXPECT_THAT([&] { const Detector detector(file); }, ::testing::ThrowsMessage<InputError>(::testing::AllOf(
                                                             ::testing::HasSubstr(name), ::testing::HasSubstr(cause))));
@@ -46,7 +45,7 @@ TEST(Detector, RefusesWeightsThatAreNotNumbers) {
   const std::filesystem::path model = testing::data_path("models/yolox_nano.onnx");
   if (!std::filesystem::exists(model)) GTEST_SKIP() << "needs " << model;
   const testing::ScratchFolder folder;
-  std::string bytes = read_model_file(model);
+  std::string bytes = dnn::read_model_file(model);
   std::ofstream(folder / "damaged.onnx") << bytes.replace(bytes.size() / 2, 8, 8, '\xff');
   EXPECT_THAT([&] { const Detector detector(folder / "damaged.onnx"); },
               ::testing::ThrowsMessage<InputError>(::testing::HasSubstr("not finite")));

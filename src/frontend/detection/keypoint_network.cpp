@@ -3,10 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <opencv2/dnn/shape_utils.hpp>
+#include <opencv2/core.hpp>
 #include <random>
 
-#include "frontend/detection/dnn/opencv_support.h"
 #include "orcvio/error.h"
 
 namespace orcvio {
@@ -17,19 +16,20 @@ constexpr int kFeatureChannels = 64;
 constexpr double kDropout = 0.1;
 constexpr double kFlatDeviation = 4;
 
-cv::Mat dropout_mask(std::mt19937& random) {
-  cv::Mat mask({kDropoutPasses, kFeatureChannels, kVoteGrid, kVoteGrid}, CV_32F);
-  for (int plane = 0; plane < kDropoutPasses * kFeatureChannels; ++plane) {
-    const bool dropped = static_cast<double>(random()) < kDropout * std::mt19937::max();
-    std::fill_n(mask.ptr<float>() + plane * kVoteCells, kVoteCells, dropped ? 0 : 1 / (1 - kDropout));
-  }
-  return mask;
+dnn::Tensor dropout_mask(std::mt19937& random) {
+  std::vector<float> planes(std::size_t{kDropoutPasses} * kFeatureChannels);
+  for (float& plane : planes)
+    plane = static_cast<double>(random()) < kDropout * std::mt19937::max() ? 0 : 1 / (1 - kDropout);
+  return dnn::Tensor::of({kDropoutPasses, kFeatureChannels, 1, 1}, planes)
+      .broadcast({kDropoutPasses, kFeatureChannels, kVoteGrid, kVoteGrid});
 }
 
 /// Standardised BGR, so that exposure does not matter, and the box, which says which object is meant.
-cv::Mat network_input(const Crop& crop) {
-  cv::Mat input({1, 4, kCropSide, kCropSide}, CV_32F);
-  const auto plane = [&](int channel) { return cv::Mat1f(kCropSide, kCropSide, input.ptr<float>(0, channel)); };
+dnn::Tensor network_input(const Crop& crop) {
+  dnn::Tensor input = dnn::Tensor::allocate({1, 4, kCropSide, kCropSide});
+  const auto plane = [&](int channel) {
+    return cv::Mat1f(kCropSide, kCropSide, input.data.get() + channel * input.strides[1]);
+  };
   cv::Scalar mean;
   cv::Scalar deviation;
   cv::meanStdDev(crop.pixels.reshape(1), mean, deviation);
@@ -51,35 +51,35 @@ cv::Mat network_input(const Crop& crop) {
 }  // namespace
 
 KeypointNetwork::KeypointNetwork(const std::filesystem::path& model) {
+  if (model.empty() && built_in_keypoint_model().empty()) return;
   const std::filesystem::path source = model.empty() ? "the built-in keypoint network" : model;
-  net_ =
-      model.empty() ? parse_network(built_in_keypoint_model(), source) : parse_network(read_model_file(model), model);
-  const QuietOpenCv quiet;
+  const std::string file = model.empty() ? "" : dnn::read_model_file(model);
+  const std::string_view bytes = model.empty() ? built_in_keypoint_model() : file;
+  const dnn::OnnxGraph graph = dnn::parse_model(bytes, source);
+  std::mt19937 random;
+  for (const char* name : {"first_mask", "second_mask"}) inputs_[name] = dropout_mask(random);
+  inputs_["crops"] = network_input({{}, cv::Mat::zeros(kCropSide, kCropSide, CV_8U)});
   try {
-    std::mt19937 random;
-    net_.setInput(dropout_mask(random), "first_mask");
-    net_.setInput(dropout_mask(random), "second_mask");
-    net_.setInput(network_input({{}, cv::Mat::zeros(kCropSide, kCropSide, CV_8U)}), "crops");
-    discover_classes(source);
-  } catch (const cv::Exception& error) {
-    throw InputError(source,
-                     "not a keypoint network with the inputs crops, first_mask and second_mask: " + reason(error));
+    // One small crop at a time is not worth the way to an accelerator.
+    network_ = dnn::open_network(bytes, graph, false,
+                                 [&](dnn::Network& network) { discover_classes(network, graph.outputs); });
+  } catch (const dnn::NetworkError& error) {
+    throw InputError(source, fmt::format("not a keypoint network with the inputs crops, first_mask and second_mask: {}",
+                                         error.what()));
   }
 }
 
-void KeypointNetwork::discover_classes(const std::filesystem::path& source) {
-  const std::vector<std::string> names = net_.getUnconnectedOutLayersNames();
-  std::vector<cv::Mat> outputs;
-  net_.forward(outputs, names);
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const cv::Mat& maps = outputs[i];
-    const int count = maps.dims == 4 ? maps.size[1] / (kVoteViews * kVoteSize) : 0;
-    const std::vector<int> expected = {kDropoutPasses, vote_channels(count), kVoteGrid, kVoteGrid};
-    if (count == 0 || cv::dnn::shape(maps) != expected || !cv::checkRange(maps) || *maps.ptr<float>() <= 0) {
-      throw InputError(source, fmt::format("not a keypoint network: its output '{}' is not {} maps of {} x {} votes",
-                                           names[i], kDropoutPasses, kVoteGrid, kVoteGrid));
+void KeypointNetwork::discover_classes(dnn::Network& network, const std::vector<std::string>& outputs) {
+  dnn::require(!outputs.empty(), "it has no output");
+  for (const std::string& name : outputs) {
+    const dnn::Tensor maps = network.run(inputs_, name);
+    const int count = maps.rank() == 4 ? static_cast<int>(maps.shape[1]) / (kVoteViews * kVoteSize) : 0;
+    const dnn::Shape expected = {kDropoutPasses, vote_channels(count), kVoteGrid, kVoteGrid};
+    if (count == 0 || maps.shape != expected || !cv::checkRange(maps.values()) || *maps.data <= 0) {
+      throw dnn::NetworkError(
+          fmt::format("its output '{}' is not {} maps of {} x {} votes", name, kDropoutPasses, kVoteGrid, kVoteGrid));
     }
-    keypoint_counts_[names[i]] = count;
+    keypoint_counts_[name] = count;
   }
 }
 
@@ -89,9 +89,9 @@ int KeypointNetwork::keypoint_count(std::string_view class_name) const {
 }
 
 KeypointSighting KeypointNetwork::locate(const Crop& crop, std::string_view class_name) {
-  net_.setInput(network_input(crop), "crops");
-  const cv::Mat maps = net_.forward(std::string(class_name));
-  KeypointSighting sighting = count_votes({maps.ptr<float>(), maps.total()}, keypoint_count(class_name));
+  inputs_["crops"] = network_input(crop);
+  const std::vector<float> maps = network_->run(inputs_, std::string(class_name)).values();
+  KeypointSighting sighting = count_votes(maps, keypoint_count(class_name));
   for (std::vector<Keypoint>* reading : {&sighting.likely, &sighting.turned}) {
     for (Keypoint& keypoint : *reading) {
       keypoint.pixel = crop.window.pixel(keypoint.pixel);

@@ -2,22 +2,23 @@
 
 #include <filesystem>
 #include <map>
-#include <opencv2/dnn.hpp>
 #include <string>
 #include <string_view>
 
 #include "frontend/detection/crop.h"
+#include "frontend/detection/dnn/network.h"
 #include "frontend/detection/keypoint_votes.h"
 
 namespace orcvio {
 
-/// The bytes of models/keypoints.onnx.
+/// The bytes of models/keypoints.onnx; none in a build without non-commercial parts.
 std::string_view built_in_keypoint_model();
 
 /// The hourglass of training/, with Monte Carlo dropout. Its masks are drawn once, so equal crops get equal answers.
 class KeypointNetwork {
  public:
-  /// An empty path means the built-in network. Throws InputError if the file is not a keypoint network.
+  /// An empty path means the built-in network, or one that knows no class if the build has none. Throws InputError if
+  /// the file is not a keypoint network.
   explicit KeypointNetwork(const std::filesystem::path& model);
 
   /// 0 for a class that it was not trained on.
@@ -27,9 +28,10 @@ class KeypointNetwork {
   [[nodiscard]] KeypointSighting locate(const Crop& crop, std::string_view class_name);
 
  private:
-  void discover_classes(const std::filesystem::path& source);
+  void discover_classes(dnn::Network& network, const std::vector<std::string>& outputs);
 
-  cv::dnn::Net net_;
+  std::unique_ptr<dnn::Network> network_;
+  dnn::NamedTensors inputs_;
   std::map<std::string, int, std::less<>> keypoint_counts_;
 };
 

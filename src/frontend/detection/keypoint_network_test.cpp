@@ -7,7 +7,7 @@
 
 #include "core/statistics.h"
 #include "core/testing.h"
-#include "frontend/detection/dnn/onnx_graph.h"
+#include "frontend/detection/dnn/test_models.h"
 #include "frontend/detection/keypoint_tracker.h"
 #include "frontend/detection/test_images.h"
 #include "orcvio/error.h"
@@ -38,6 +38,7 @@ std::vector<Vector2> render_errors(const simulation::Crop& render, const std::ve
 }
 
 TEST(KeypointNetwork, FindsThePartsOfEveryClassAndKnowsHowWell) {
+  if (built_in_keypoint_model().empty()) GTEST_SKIP() << "needs the built-in network";
   KeypointNetwork network({});
   std::map<std::string, std::vector<double>> errors;
   std::vector<double> chi_squares;
@@ -62,15 +63,11 @@ TEST(KeypointNetwork, FindsThePartsOfEveryClassAndKnowsHowWell) {
 
 TEST(KeypointNetwork, SaysWhyAFileIsNoKeypointNetwork) {
   const testing::ScratchFolder folder;
-  OnnxGraph odd_output = decode_onnx(built_in_keypoint_model()).value_or(OnnxGraph{});
-  ASSERT_FALSE(odd_output.nodes.empty());
-  OnnxGraph odd_layer = odd_output;
-  OnnxNode& head = odd_output.nodes.back();
-  head = {"Relu", {head.inputs.front()}, head.outputs};
-  odd_layer.nodes.back().operation = "Unheard";
-  std::ofstream(folder / "cut.onnx") << built_in_keypoint_model().substr(0, 100000);
-  std::ofstream(folder / "output.onnx") << encode_onnx(odd_output);
-  std::ofstream(folder / "layer.onnx") << encode_onnx(odd_layer);
+  dnn::OnnxGraph graph{.nodes = {{"Relu", {"first_mask"}, {"bicycle"}}}, .outputs = {"bicycle"}};
+  std::ofstream(folder / "cut.onnx") << testing::encode_onnx(graph).substr(0, 30);
+  std::ofstream(folder / "output.onnx") << testing::encode_onnx(graph);
+  graph.nodes[0].operation = "Unheard";
+  std::ofstream(folder / "layer.onnx") << testing::encode_onnx(graph);
   std::map<std::filesystem::path, std::string> causes = {{folder / "missing.onnx", "No such file"},
                                                          {folder.path(), "directory"},
                                                          {folder / "cut.onnx", "cut short"},
@@ -90,6 +87,10 @@ TEST(KeypointNetwork, SaysWhyAFileIsNoKeypointNetwork) {
 /// A rendered car that stands in a wider frame.
 class TrackedCar : public ::testing::Test {
  protected:
+  void SetUp() override {
+    if (built_in_keypoint_model().empty()) GTEST_SKIP() << "needs the built-in network";
+  }
+
   /// The keypoints that `count` tracks of the car get when it is `shift` pixels from the left border.
   std::vector<Detection> see(int shift, int count = 1, std::string_view class_name = "car", int keypoints = 12) {
     constexpr int kSide = simulation::kCropSide;

@@ -29,4 +29,12 @@ inline Image ripples(double shift) {
   });
 }
 
+/// The level of a smooth texture that never repeats.
+inline double blotches(double x, double y) {
+  double level = 128;
+  for (int k = 1; k <= 12; ++k)
+    level += 20 * std::sin(0.045 * k * (x * std::cos(2.4 * k) + y * std::sin(2.4 * k)) + k * k);
+  return level;
+}
+
 }  // namespace orcvio::testing

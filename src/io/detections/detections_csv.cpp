@@ -47,7 +47,7 @@ std::string keypoints_text(const std::vector<Keypoint>& keypoints) {
   std::vector<std::string> texts;
   texts.reserve(keypoints.size());
   for (const Keypoint& point : keypoints) {
-    texts.push_back(fmt::format("{} {:.3f} {:.3f} {:.6g} {:.6g} {:.6g}", point.index, point.pixel.x(), point.pixel.y(),
+    texts.push_back(fmt::format("{} {} {} {} {} {}", point.index, point.pixel.x(), point.pixel.y(),
                                 point.covariance(0, 0), point.covariance(0, 1), point.covariance(1, 1)));
   }
   return join(texts, " ");
@@ -103,9 +103,9 @@ std::string detections_text(const DetectionsByStamp& detections) {
   for (const auto& [stamp, frame] : detections) {
     for (const Detection& detection : frame) {
       const Box& box = detection.box;
-      text += fmt::format("{},{},{:.6g},{:.3f},{:.3f},{:.3f},{:.3f}{}\n", stamp, csv_text(detection.label),
-                          detection.score, box.left, box.top, box.right, box.bottom,
-                          with_keypoints ? "," + keypoints_text(detection.keypoints) : "");
+      text +=
+          fmt::format("{},{},{},{},{},{},{}{}\n", stamp, csv_text(detection.label), detection.score, box.left, box.top,
+                      box.right, box.bottom, with_keypoints ? "," + keypoints_text(detection.keypoints) : "");
     }
   }
   return text;

@@ -94,7 +94,7 @@ std::vector<Match> Associator::match(const DetectedView& view, const Locator& lo
   std::vector<ClassifiedBox> boxes;
   boxes.reserve(matches.size());
   for (const Match& match : matches) boxes.push_back({match.type, view.detections[match.detection].box});
-  const std::vector<std::int64_t> tracks = tracker_.update(view.stamp, boxes, motion);
+  const std::vector<std::int64_t> tracks = tracker_.update(view.stamp, boxes, motion, view.carried);
   for (std::size_t i = 0; i < matches.size(); ++i) matches[i].track = tracks[i];
   world_from_camera_ = view.world_from_camera;
   return matches;

@@ -17,6 +17,7 @@ struct DetectedView {
   Pose world_from_camera = Pose::Identity();
   std::vector<Detection> detections;
   Shutter shutter = {};
+  std::vector<CarriedBox> carried = {};  ///< The last detections, if frames were skipped since.
   std::vector<StereoPoint> points = {};
 };
 

@@ -36,7 +36,7 @@ std::vector<FollowedObject> follow_objects(const Lens& lens, std::span<const Obj
   }
   std::vector<FollowedObject> objects;
   for (auto& [id, object] : tracks) {
-    if (object.sightings.size() >= 4) objects.push_back(std::move(object));
+    if (object.sightings.size() >= 3) objects.push_back(std::move(object));
   }
   return objects;
 }

@@ -33,6 +33,7 @@ RunLoop::RunLoop(Playback& playback, const RunSettings& settings,
                  const std::vector<std::unique_ptr<RunObserver>>& observers, RunListener& listener)
     : playback_(playback),
       diagnosis_(subject_of(playback), Diagnosis::Effort::kLight),
+      schedule_(settings.detection_interval),
       settings_(settings),
       observers_(observers),
       estimator_(playback.calibration(), settings.options),
@@ -41,7 +42,7 @@ RunLoop::RunLoop(Playback& playback, const RunSettings& settings,
   result_.summary.cameras.resize(playback.calibration().camera_count());
   if (settings.detector.empty()) return;
   detectors_.resize(std::min(settings.threads, kMostDetectors));
-  detectors_[0].emplace(settings.detector);
+  detectors_[0].emplace(settings.detector, settings.detector_labels);
 }
 
 void RunLoop::run() {
@@ -75,6 +76,7 @@ std::optional<RunLoop::PreparedStep> RunLoop::read() {
   PreparedStep prepared{std::move(*step), playback_.progress()};
   if (diagnosis_.settled() && !std::exchange(diagnosed_, true)) prepared.findings = diagnosis_.imu_findings();
   diagnosis_seconds_ += diagnosing.seconds();
+  prepared.wants_detection = !detectors_.empty() && schedule_.is_due(prepared.step.frame);
   return prepared;
 }
 
@@ -84,9 +86,11 @@ void RunLoop::detect(PreparedStep& prepared, std::size_t worker) {
   const auto has_image = [](const CameraView& view) { return !view.image.empty(); };
   if (image.empty() && std::ranges::any_of(prepared.step.frame.other_views, has_image)) return;
   if (image.empty()) throw InputError("--detector needs images, and the input has none; use --detections");
+  if (!prepared.wants_detection) return;
   const Stopwatch watch;
   std::optional<Detector>& detector = detectors_[worker];
-  prepared.step.detections = (detector ? *detector : detector.emplace(settings_.detector)).detect(image);
+  prepared.step.detections =
+      (detector ? *detector : detector.emplace(settings_.detector, settings_.detector_labels)).detect(image);
   prepared.detection_seconds = watch.seconds();
 }
 
@@ -94,6 +98,7 @@ void RunLoop::process(const PreparedStep& prepared) {
   const Step& step = prepared.step;
   Summary& summary = result_.summary;
   detection_seconds_ += prepared.detection_seconds;
+  detected_frames_ += prepared.wants_detection ? 1 : 0;
   report(prepared.findings);
   const std::optional<Estimate> waiting = wait_for_truth(step.frame.stamp);
 
@@ -178,6 +183,7 @@ RunResult RunLoop::finish() {
   summary.loops = estimator_.loops();
   summary.statistics = estimator_.statistics();
   summary.statistics.counts["frames"] = std::ssize(summary.frame_seconds);
+  if (!detectors_.empty()) summary.statistics.counts["frames_detected"] = detected_frames_;
   summary.statistics.counts["poses"] = std::ssize(result_.odometry);
   summary.statistics.counts["objects"] = std::ssize(result_.objects);
   summary.statistics.seconds["reading"] = reading_seconds_;

@@ -16,6 +16,8 @@ struct RunSettings {
   bool start_from_truth = false;
   int threads = 1;
   bool keep_detections = false;
+  std::vector<std::string> detector_labels = {};
+  double detection_interval = DetectionSchedule::kDefaultInterval;
 };
 
 /// The program's side of a run, as the library neither prints nor handles signals.
@@ -46,6 +48,7 @@ class RunLoop {
     Step step;
     double progress = 0;
     std::vector<Finding> findings = {};  ///< Once in a run, as soon as they are known.
+    bool wants_detection = false;
     double detection_seconds = 0;
   };
 
@@ -62,11 +65,13 @@ class RunLoop {
   Playback& playback_;
   Diagnosis diagnosis_;
   bool diagnosed_ = false;
+  DetectionSchedule schedule_;
   double reading_seconds_ = 0;
   double diagnosis_seconds_ = 0;
 
   std::vector<std::optional<Detector>> detectors_;  ///< One for each thread, made when it first needs it.
   double detection_seconds_ = 0;
+  std::int64_t detected_frames_ = 0;
 
   RunSettings settings_;
   const std::vector<std::unique_ptr<RunObserver>>& observers_;

@@ -1,7 +1,5 @@
 #include "frontend/detection/dnn/kernels.h"
 
-#include <hwy/aligned_allocator.h>
-
 #include <algorithm>
 #include <array>
 
@@ -12,145 +10,150 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace orcvio::HWY_NAMESPACE {
+namespace orcvio::dnn::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-constexpr std::size_t kMaxLanes = 16;
-using FloatTag = hn::CappedTag<float, kMaxLanes>;
-using FloatLanes = hn::Vec<FloatTag>;
+constexpr HWY_CAPPED(float, kPanelOutputs) kFloats;
+using Floats = decltype(hn::Zero(kFloats));
+constexpr std::size_t kLanes = sizeof(Floats) / sizeof(float);
 
-HWY_INLINE FloatLanes silu_lanes(FloatLanes x) {
-  const FloatTag d;
-  const auto all = [d](float value) HWY_ATTR { return hn::Set(d, value); };
-  // exp(-x) = 2^whole * 2^part; the series of the second factor is good to 3e-6 for a part within a half.
-  const auto power = hn::Min(hn::Max(hn::Mul(x, all(-1.44269504F)), all(-60)), all(60));
-  const auto whole = hn::NearestInt(power);
-  const auto part = hn::Sub(power, hn::ConvertTo(d, whole));
-  auto series = hn::MulAdd(all(0.00133336F), part, all(0.00961813F));
-  series = hn::MulAdd(series, part, all(0.05550411F));
-  series = hn::MulAdd(series, part, all(0.24022651F));
-  series = hn::MulAdd(series, part, all(0.69314718F));
-  series = hn::MulAdd(series, part, all(1));
-  const auto exponent = hn::ShiftLeft<23>(hn::Add(whole, hn::Set(hn::RebindToSigned<FloatTag>(), 127)));
-  return hn::Div(x, hn::MulAdd(series, hn::BitCast(d, exponent), all(1)));
+/// 1 + exp(-x), to 3e-6 of itself.
+HWY_INLINE Floats logistic_divisor(Floats x) {
+  const auto all = [](float value) HWY_ATTR { return hn::Set(kFloats, value); };
+  const hn::Rebind<std::int32_t, std::remove_const_t<decltype(kFloats)>> integers;
+  constexpr float kRounder = 0x1.8p23F;  // A sum with it has the nearest integer in its low bits.
+  constexpr float kMinusLog2E = -1.44269504F;
+  // exp(-x) = 2^whole * 2^part, with a minimax polynomial for a part within a half.
+  x = hn::Min(hn::Max(x, all(-40)), all(40));
+  const Floats rounded = hn::MulAdd(x, all(kMinusLog2E), all(kRounder));
+  const Floats part = hn::MulAdd(x, all(kMinusLog2E), hn::Sub(all(kRounder), rounded));
+  Floats power = hn::MulAdd(all(0.00957010F), part, all(0.05591786F));
+  power = hn::MulAdd(power, part, all(0.24024745F));
+  power = hn::MulAdd(power, part, all(0.69312182F));
+  power = hn::MulAdd(power, part, all(0.99999926F));
+  const auto scaled = hn::Add(hn::BitCast(integers, power), hn::ShiftLeft<23>(hn::BitCast(integers, rounded)));
+  return hn::Add(hn::BitCast(kFloats, scaled), all(1));
 }
 
-void silu_kernel(const float* input, std::size_t count, float* output) {
-  const FloatTag d;
-  const std::size_t lanes = hn::Lanes(d);
-  std::size_t i = 0;
-  for (; i + lanes <= count; i += lanes) hn::StoreU(silu_lanes(hn::LoadU(d, input + i)), d, output + i);
-  if (i == count) return;
-  std::array<float, kMaxLanes> tail{};
-  std::copy(input + i, input + count, tail.begin());
-  hn::StoreU(silu_lanes(hn::LoadU(d, tail.data())), d, tail.data());
-  std::copy_n(tail.begin(), count - i, output + i);
-}
-
-/// Four outputs of three vectors of pixels: twelve sums, which stay in registers.
-HWY_INLINE void convolve_tile(const Convolution& convolution, std::size_t row, const float* panel, float* output,
-                              std::size_t stride) {
-  static_assert(kOutputsPerTile == 4);
-  const FloatTag d;
-  const std::size_t lanes = hn::Lanes(d);
-  const std::size_t taps = convolution.taps();
-  const float* weights = convolution.weights + row * taps;
-  FloatLanes a0 = hn::Set(d, convolution.bias[row]), a1 = a0, a2 = a0;
-  FloatLanes b0 = hn::Set(d, convolution.bias[row + 1]), b1 = b0, b2 = b0;
-  FloatLanes c0 = hn::Set(d, convolution.bias[row + 2]), c1 = c0, c2 = c0;
-  FloatLanes e0 = hn::Set(d, convolution.bias[row + 3]), e1 = e0, e2 = e0;
-  for (std::size_t i = 0; i < taps; ++i, panel += 3 * lanes) {
-    const FloatLanes x0 = hn::LoadU(d, panel), x1 = hn::LoadU(d, panel + lanes), x2 = hn::LoadU(d, panel + 2 * lanes);
-    const auto add = [&](float weight, FloatLanes& s0, FloatLanes& s1, FloatLanes& s2) HWY_ATTR {
-      const FloatLanes w = hn::Set(d, weight);
-      s0 = hn::MulAdd(w, x0, s0);
-      s1 = hn::MulAdd(w, x1, s1);
-      s2 = hn::MulAdd(w, x2, s2);
-    };
-    add(weights[i], a0, a1, a2);
-    add(weights[i + taps], b0, b1, b2);
-    add(weights[i + 2 * taps], c0, c1, c2);
-    add(weights[i + 3 * taps], e0, e1, e2);
+/// A pass of its own over numbers that are still in the cache: beside the sums, its constants would find no registers.
+HWY_NOINLINE void activate(Activation activation, float* numbers, std::size_t count) {
+  if (activation == Activation::kNone) return;
+  for (std::size_t i = 0; i < count; i += kLanes) {
+    const Floats x = hn::Load(kFloats, numbers + i);
+    hn::Store(activation == Activation::kSilu ? hn::Div(x, logistic_divisor(x)) : hn::Max(hn::Zero(kFloats), x),
+              kFloats, numbers + i);
   }
-  const auto store = [&](float* to, FloatLanes s0, FloatLanes s1, FloatLanes s2) HWY_ATTR {
-    hn::StoreU(silu_lanes(s0), d, to);
-    hn::StoreU(silu_lanes(s1), d, to + lanes);
-    hn::StoreU(silu_lanes(s2), d, to + 2 * lanes);
-  };
-  store(output, a0, a1, a2);
-  store(output + stride, b0, b1, b2);
-  store(output + 2 * stride, c0, c1, c2);
-  store(output + 3 * stride, e0, e1, e2);
 }
 
-/// Three vectors of a line from column `start`, with zeros for whatever lies outside its `columns`.
-HWY_INLINE void copy_strip(const float* line, int columns, int start, float* strip) {
-  const FloatTag d;
-  const int lanes = static_cast<int>(hn::Lanes(d));
-  if (start >= 0 && start + 3 * lanes <= columns) {
-    for (int i = 0; i < 3 * lanes; i += lanes) hn::StoreU(hn::LoadU(d, line + start + i), d, strip + i);
-    return;
-  }
-  for (int i = 0; i < 3 * lanes; i += lanes) hn::StoreU(hn::Zero(d), d, strip + i);
-  const int first = std::max(start, 0);
-  const int last = std::min(start + 3 * lanes, columns);
-  if (first < last) std::copy(line + first, line + last, strip + first - start);
-}
-
-/// What each tap sees of the strip at (x, y). Planes lie a power of two apart, and would evict each other from the
-/// cache if they were read in place.
-HWY_INLINE void gather_panel(const Convolution& convolution, const float* input, int rows, int columns, int x, int y,
-                             float* panel) {
-  const int reach = convolution.side / 2;
-  for (std::size_t plane = 0; plane < convolution.inputs; ++plane) {
-    for (int line = y - reach; line <= y + reach; ++line) {
-      const bool inside = line >= 0 && line < rows;
-      const float* from = input + (plane * rows + (inside ? line : 0)) * columns;
-      for (int start = x - reach; start <= x + reach; ++start, panel += 3 * hn::Lanes(FloatTag())) {
-        copy_strip(from, inside ? columns : 0, start, panel);
-      }
+void sigmoid_kernel(const float* input, std::size_t count, float* output) {
+  const Floats one = hn::Set(kFloats, 1);
+  for (std::size_t i = 0; i < count; i += kLanes) {
+    const Floats x = hn::LoadU(kFloats, input + i);
+    // The product keeps a NaN, which the divisor's clamp has dropped.
+    const Floats result = hn::Div(hn::MulAdd(x, hn::Zero(kFloats), one), logistic_divisor(x));
+    if (i + kLanes <= count) {
+      hn::StoreU(result, kFloats, output + i);
+    } else {
+      std::array<float, kLanes> tail{};
+      hn::StoreU(result, kFloats, tail.data());
+      std::copy_n(tail.begin(), count - i, output + i);
     }
   }
 }
 
-void convolve_kernel(const Convolution& convolution, const float* input, int rows, int columns, float* output) {
-  const std::size_t width = 3 * hn::Lanes(FloatTag());
-  const std::size_t pixels = static_cast<std::size_t>(rows) * columns;
-  const auto panel = hwy::AllocateAligned<float>(convolution.taps() * width);
-  std::array<float, kOutputsPerTile * 3 * kMaxLanes> last_tile{};
-  for (int y = 0; y < rows; ++y, output += columns) {
-    for (int x = 0; x < columns; x += static_cast<int>(width)) {
-      gather_panel(convolution, input, rows, columns, x, y, panel.get());
-      const std::size_t count = std::min<std::size_t>(width, columns - x);
-      const bool whole = count == width;
-      for (std::size_t row = 0; row < convolution.outputs; row += kOutputsPerTile) {
-        float* to = output + row * pixels + x;
-        convolve_tile(convolution, row, panel.get(), whole ? to : last_tile.data(), whole ? pixels : width);
-        if (whole) continue;
-        for (std::size_t i = 0; i < kOutputsPerTile; ++i) std::copy_n(&last_tile[i * width], count, to + i * pixels);
+/// `Vectors` vectors of outputs, from `first`, for kTilePixels pixels. All the sums stay in registers.
+template <std::size_t Vectors>
+HWY_INLINE void convolve_tile(const PackedFilters& filters, std::size_t first, const float* const* sources,
+                              float* output) {
+  const std::size_t panel = filters.positions * filters.inputs * kPanelOutputs;
+  const float* weights = filters.weights + first / kPanelOutputs * panel + first % kPanelOutputs;
+  const std::size_t next_vector = kLanes == kPanelOutputs ? panel : kLanes;
+  Floats sums[kTilePixels * Vectors];
+#pragma GCC unroll 24
+  for (std::size_t i = 0; i < kTilePixels * Vectors; ++i)
+    sums[i] = hn::Load(kFloats, filters.bias + first + i % Vectors * kLanes);
+  for (std::size_t position = 0; position < filters.positions; ++position) {
+    const float* pixels[kTilePixels];
+#pragma GCC unroll 6
+    for (std::size_t p = 0; p < kTilePixels; ++p) pixels[p] = sources[p * filters.positions + position];
+    for (std::size_t channel = 0; channel < filters.inputs; ++channel, weights += kPanelOutputs) {
+      Floats row[Vectors];
+#pragma GCC unroll 4
+      for (std::size_t v = 0; v < Vectors; ++v) row[v] = hn::Load(kFloats, weights + v * next_vector);
+#pragma GCC unroll 24
+      for (std::size_t i = 0; i < kTilePixels * Vectors; ++i)
+        sums[i] = hn::MulAdd(hn::Set(kFloats, pixels[i / Vectors][channel]), row[i % Vectors], sums[i]);
+    }
+  }
+  const std::size_t stride = filters.outputs;
+#pragma GCC unroll 24
+  for (std::size_t i = 0; i < kTilePixels * Vectors; ++i)
+    hn::Store(sums[i], kFloats, output + i / Vectors * stride + first + i % Vectors * kLanes);
+}
+
+/// Does the outputs from `first` on in tiles of this width, and what is left in narrower ones.
+template <std::size_t Vectors>
+HWY_NOINLINE void convolve_dense(const PackedFilters& filters, std::size_t first, const float* const* sources,
+                                 std::size_t pixels, float* output) {
+  for (; first + Vectors * kLanes <= filters.outputs; first += Vectors * kLanes) {
+    for (std::size_t p = 0; p < pixels; p += kTilePixels)
+      convolve_tile<Vectors>(filters, first, sources + p * filters.positions, output + p * filters.outputs);
+  }
+  if constexpr (Vectors > 1 && kLanes == kPanelOutputs)
+    convolve_dense<Vectors / 2>(filters, first, sources, pixels, output);
+}
+
+HWY_NOINLINE void convolve_depthwise(const PackedFilters filters, const float* const* sources, std::size_t pixels,
+                                     float* output) {
+  constexpr std::size_t kVectors = std::min<std::size_t>(2, kPanelOutputs / kLanes);
+  for (std::size_t p = 0; p < pixels; p += kTilePixels, sources += kTilePixels * filters.positions) {
+    for (std::size_t first = 0; first < filters.outputs; first += kVectors * kLanes) {
+      const float* weights =
+          filters.weights + first / kPanelOutputs * filters.positions * kPanelOutputs + first % kPanelOutputs;
+      Floats sums[kTilePixels * kVectors];
+#pragma GCC unroll 12
+      for (std::size_t i = 0; i < kTilePixels * kVectors; ++i)
+        sums[i] = hn::Load(kFloats, filters.bias + first + i % kVectors * kLanes);
+      for (std::size_t position = 0; position < filters.positions; ++position, weights += kPanelOutputs) {
+#pragma GCC unroll 12
+        for (std::size_t i = 0; i < kTilePixels * kVectors; ++i) {
+          const float* from = sources[i / kVectors * filters.positions + position] + first + i % kVectors * kLanes;
+          sums[i] = hn::MulAdd(hn::LoadU(kFloats, from), hn::Load(kFloats, weights + i % kVectors * kLanes), sums[i]);
+        }
       }
+#pragma GCC unroll 12
+      for (std::size_t i = 0; i < kTilePixels * kVectors; ++i)
+        hn::Store(sums[i], kFloats, output + (p + i / kVectors) * filters.outputs + first + i % kVectors * kLanes);
     }
   }
 }
 
-}  // namespace orcvio::HWY_NAMESPACE
+void convolve_kernel(const PackedFilters& filters, const float* const* sources, std::size_t pixels, float* output) {
+  if (filters.depthwise) {
+    convolve_depthwise(filters, sources, pixels, output);
+  } else {
+    // AVX-512 has 32 registers, and AVX2 has 16.
+    convolve_dense<kLanes == kPanelOutputs ? 4 : 2>(filters, 0, sources, pixels, output);
+  }
+  activate(filters.activation, output, pixels * filters.outputs);
+}
+
+}  // namespace orcvio::dnn::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace orcvio {
+namespace orcvio::dnn {
 
-HWY_EXPORT(silu_kernel);
+HWY_EXPORT(sigmoid_kernel);
 HWY_EXPORT(convolve_kernel);
 
-void silu(const float* input, std::size_t count, float* output) {
-  HWY_DYNAMIC_DISPATCH(silu_kernel)(input, count, output);
+void sigmoid(const float* input, std::size_t count, float* output) {
+  HWY_DYNAMIC_DISPATCH(sigmoid_kernel)(input, count, output);
 }
 
-void convolve_silu(const Convolution& convolution, const float* input, int rows, int columns, float* output) {
-  const bool one_line = convolution.side == 1;  // Without neighbours, strips may run on from line to line.
-  HWY_DYNAMIC_DISPATCH(convolve_kernel)
-  (convolution, input, one_line ? 1 : rows, one_line ? rows * columns : columns, output);
+void convolve(const PackedFilters& filters, const float* const* sources, std::size_t pixels, float* output) {
+  HWY_DYNAMIC_DISPATCH(convolve_kernel)(filters, sources, pixels, output);
 }
 
-}  // namespace orcvio
+}  // namespace orcvio::dnn
 #endif

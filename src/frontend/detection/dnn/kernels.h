@@ -2,24 +2,30 @@
 
 #include <cstddef>
 
-namespace orcvio {
+namespace orcvio::dnn {
 
-/// x / (1 + exp(-x)) of each number. The output may be the input.
-void silu(const float* input, std::size_t count, float* output);
+enum class Activation { kNone, kRelu, kSilu };
 
-/// A convolution with a stride of 1, padded with zeros to keep the size.
-struct Convolution {
-  const float* weights = nullptr;  ///< outputs x inputs x side x side
+constexpr std::size_t kPanelOutputs = 16;
+constexpr std::size_t kTilePixels = 6;
+
+/// A convolution's weights, in the order in which the kernels read them.
+struct PackedFilters {
+  const float* weights = nullptr;  ///< panels x positions x inputs x kPanelOutputs
   const float* bias = nullptr;
-  std::size_t inputs = 0;
-  std::size_t outputs = 0;  ///< A multiple of kOutputsPerTile.
-  int side = 1;             ///< Odd.
-
-  [[nodiscard]] std::size_t taps() const { return inputs * side * side; }
+  std::size_t positions = 1;  ///< In the window.
+  std::size_t inputs = 0;     ///< The channels that an output reads at each.
+  std::size_t outputs = 0;    ///< A multiple of kPanelOutputs.
+  bool depthwise = false;     ///< Each output reads only the channel of its own number.
+  Activation activation = Activation::kNone;
 };
-constexpr std::size_t kOutputsPerTile = 4;
 
-/// The convolution and then `silu`, from one plane of rows x columns per input to one per output.
-void convolve_silu(const Convolution& convolution, const float* input, int rows, int columns, float* output);
+/// Indirect convolution: `sources` has, for each pixel and each position of its window, the address of the channels
+/// there, so strides and padding need no copies. Writes `outputs` numbers a pixel. `pixels` is a multiple of
+/// kTilePixels.
+void convolve(const PackedFilters& filters, const float* const* sources, std::size_t pixels, float* output);
 
-}  // namespace orcvio
+/// 1 / (1 + exp(-x)) of each number. It may read, but does not write, beyond `count`.
+void sigmoid(const float* input, std::size_t count, float* output);
+
+}  // namespace orcvio::dnn

@@ -1,14 +1,17 @@
-#include "frontend/detection/yolox.h"
+#include "frontend/detection/detector_output.h"
 
 #include <gtest/gtest.h>
+
+#include "core/coco.h"
 
 namespace orcvio {
 namespace {
 
 /// An output for a frame of 512 x 256 that was halved, in which the cells of the first row at stride 8 may fire.
 struct FakeYolox {
-  YoloxLayout layout = {512, 256, 256, 128, 256, 128};
-  std::vector<float> output = std::vector<float>(layout.anchors() * kYoloxColumns);
+  static constexpr int kRows = 32 * 16 + 16 * 8 + 8 * 4;
+  static constexpr int kYoloxColumns = 85;
+  std::vector<float> output = std::vector<float>(std::size_t{kRows} * kYoloxColumns);
 
   float* fire(int cell, float centre_x, int label, float score) {
     float* row = &output[cell * kYoloxColumns];
@@ -20,18 +23,28 @@ struct FakeYolox {
     row[5 + label] = score;
     return row;
   }
-  [[nodiscard]] std::vector<Detection> decode() const { return decode_yolox(output, layout); }
+  [[nodiscard]] std::vector<Detection> decode() const {
+    const DetectorFormat format{.labels = {kCocoLabels.begin(), kCocoLabels.end()}};
+    const Letterbox place{{512, 256}, {256, 128}, {0, 0, 256, 128}};
+    const dnn::Tensor rows = dnn::Tensor::of({1, kRows, kYoloxColumns}, output);
+    return select_detections(read_proposals(rows, format, place.input), format.labels, place);
+  }
 };
 
 TEST(Yolox, InputFitsTheFramesShape) {
-  const YoloxLayout kitti = yolox_layout(1242, 375);
-  EXPECT_EQ(std::pair(kitti.input_width, kitti.input_height), std::pair(1056, 320));
+  EXPECT_EQ(letterbox({}, {1242, 375}).input, cv::Size(1056, 320));
   for (const auto& [width, height] : {std::pair(752, 480), {1080, 1920}, {1, 1}, {16384, 2}}) {
-    const YoloxLayout layout = yolox_layout(width, height);
-    EXPECT_EQ(layout.input_width % 32 + layout.input_height % 32, 0);
-    EXPECT_TRUE(layout.scaled_width <= layout.input_width && layout.scaled_height <= layout.input_height);
-    EXPECT_NEAR(layout.scaled_height, 1.0 * layout.scaled_width * height / width, 2);
+    const Letterbox place = letterbox({}, {width, height});
+    EXPECT_EQ(place.input.width % 32 + place.input.height % 32, 0);
+    EXPECT_TRUE(place.scaled.width <= place.input.width && place.scaled.height <= place.input.height);
+    EXPECT_NEAR(place.scaled.height, 1.0 * place.scaled.width * height / width, 2);
   }
+}
+
+TEST(Ultralytics, AFreeInputIsPaddedOnlyToItsStride) {
+  const Letterbox place = letterbox({.form = OutputForm::kColumns, .levels = InputLevels::kRgbShares}, {1242, 375});
+  EXPECT_EQ(place.input, cv::Size(640, 224));
+  EXPECT_EQ(place.scaled, cv::Rect(0, 15, 640, 193));
 }
 
 TEST(Yolox, BoxesAreMeasuredFromPixelCentres) {
