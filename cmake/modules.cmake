@@ -69,12 +69,16 @@ function(orcvio_embed target function file)
   target_sources(${target} PRIVATE ${source})
 endfunction()
 
-# orcvio_simd(TARGET file...) compiles the files once for each instruction set; Highway picks one at run time.
+# orcvio_simd(TARGET [AVX512] file...) compiles the files once for each instruction set; Highway picks one at run time.
 function(orcvio_simd target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg AVX512 "" "")
   find_package(hwy REQUIRED)
   target_link_libraries(${target} PRIVATE hwy::hwy)
-  # The kernels use at most 256 bits, so wider sets would add only compile time.
-  set(unused "HWY_SSSE3|HWY_AVX3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
-  set_source_files_properties(${ARGN} PROPERTIES
+  # Sets that are wider than a kernel's vectors would add only compile time.
+  set(unused "HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
+  if(NOT arg_AVX512)
+    string(APPEND unused "|HWY_AVX3")
+  endif()
+  set_source_files_properties(${arg_UNPARSED_ARGUMENTS} PROPERTIES
     SKIP_UNITY_BUILD_INCLUSION ON COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${unused})")
 endfunction()

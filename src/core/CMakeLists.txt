@@ -1,2 +1,2 @@
 orcvio_module(core)
-orcvio_simd(orcvio_core dense_kernels.cpp)
+orcvio_simd(orcvio_core AVX512 dense_kernels.cpp)

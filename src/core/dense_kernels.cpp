@@ -12,73 +12,74 @@ HWY_BEFORE_NAMESPACE();
 namespace orcvio::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<double, 4> kDoubles;
+constexpr hn::CappedTag<double, kTile> kDoubles;
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(kDoubles));
-constexpr int kStripColumns = 4;
 using Doubles = hn::Vec<decltype(kDoubles)>;
+/// The vectors in a step down the rows: two, unless one holds a whole tile.
+constexpr int kVectors = kLanes == kTile ? 1 : 2;
+constexpr int kStep = kVectors * kLanes;
+/// Eight independent sums keep the multipliers busy.
+constexpr int kStripColumns = 8 / kVectors;
 
-/// Two vectors of rows. Four of these give enough independent sums to keep the multipliers busy.
+/// One step of a column.
 struct Rows {
   Doubles upper;
-  Doubles lower;
+  Doubles lower;  ///< Unused if a step is one vector.
 
   static HWY_INLINE Rows zero() { return {hn::Zero(kDoubles), hn::Zero(kDoubles)}; }
   static HWY_INLINE Rows load(const double* from) {
-    return {hn::LoadU(kDoubles, from), hn::LoadU(kDoubles, from + kLanes)};
+    return {hn::LoadU(kDoubles, from), hn::LoadU(kDoubles, from + kStep - kLanes)};
   }
   HWY_INLINE void store(double* to) const {
     hn::StoreU(upper, kDoubles, to);
-    hn::StoreU(lower, kDoubles, to + kLanes);
+    if constexpr (kVectors == 2) hn::StoreU(lower, kDoubles, to + kLanes);
   }
   HWY_INLINE void subtract(const Rows& other, double weight) {
     upper = hn::NegMulAdd(other.upper, hn::Set(kDoubles, weight), upper);
     lower = hn::NegMulAdd(other.lower, hn::Set(kDoubles, weight), lower);
   }
 };
-constexpr int kStep = 2 * kLanes;
 
-/// Subtracts factor factor^T from the four columns that begin at `first`, from their diagonal tile down.
+/// Subtracts factor factor^T from the strip of columns that begins at `first`, from their diagonal tile down.
 void subtract_strip(ColumnView<double> target, int rows, int first, ColumnView<const double> factor, int depth) {
   for (int row = first / kTile * kTile; row < rows; row += kStep) {
-    double* out = target.column(first) + row;
-    Rows a = Rows::load(out);
-    Rows b = Rows::load(out + target.stride);
-    Rows c = Rows::load(out + 2 * target.stride);
-    Rows d = Rows::load(out + 3 * target.stride);
+    Rows sums[kStripColumns];  // On ARM, GCC cannot construct a std::array of vectors.
+#pragma GCC unroll 8
+    for (int j = 0; j < kStripColumns; ++j) sums[j] = Rows::load(target.column(first + j) + row);
     const double* column = factor.data;
     for (int k = 0; k < depth; ++k, column += factor.stride) {
       const Rows left = Rows::load(column + row);
-      a.subtract(left, column[first]);
-      b.subtract(left, column[first + 1]);
-      c.subtract(left, column[first + 2]);
-      d.subtract(left, column[first + 3]);
+#pragma GCC unroll 8
+      for (int j = 0; j < kStripColumns; ++j) sums[j].subtract(left, column[first + j]);
     }
-    a.store(out);
-    b.store(out + target.stride);
-    c.store(out + 2 * target.stride);
-    d.store(out + 3 * target.stride);
+#pragma GCC unroll 8
+    for (int j = 0; j < kStripColumns; ++j) sums[j].store(target.column(first + j) + row);
   }
 }
 
-void combine(ColumnView<const double> matrix, int rows, std::span<const SparseEntry> entries, double* result) {
-  int row = 0;
-  for (; row + 3 * kStep <= rows; row += 3 * kStep) {
-    Rows a = Rows::zero(), b = a, c = a;
+/// Combines `Steps` steps of rows at a time, from `row` on, while so many are left. Returns the next row.
+template <int Steps>
+HWY_INLINE int combine_from(int row, ColumnView<const double> matrix, int rows, std::span<const SparseEntry> entries,
+                            double* result) {
+  for (; row + Steps * kStep <= rows; row += Steps * kStep) {
+    Rows sums[Steps];
+#pragma GCC unroll 8
+    for (Rows& sum : sums) sum = Rows::zero();
     for (const SparseEntry& entry : entries) {
-      const double* from = matrix.column(entry.index) + row;
-      a.subtract(Rows::load(from), -entry.value);
-      b.subtract(Rows::load(from + kStep), -entry.value);
-      c.subtract(Rows::load(from + 2 * kStep), -entry.value);
+#pragma GCC unroll 8
+      for (int i = 0; i < Steps; ++i)
+        sums[i].subtract(Rows::load(matrix.column(entry.index) + row + i * kStep), -entry.value);
     }
-    a.store(result + row);
-    b.store(result + row + kStep);
-    c.store(result + row + 2 * kStep);
+#pragma GCC unroll 8
+    for (int i = 0; i < Steps; ++i) sums[i].store(result + row + i * kStep);
   }
-  for (; row < rows; row += kStep) {
-    Rows sum = Rows::zero();
-    for (const SparseEntry& entry : entries) sum.subtract(Rows::load(matrix.column(entry.index) + row), -entry.value);
-    sum.store(result + row);
-  }
+  return row;
+}
+
+void combine(ColumnView<const double> matrix, int rows, std::span<const SparseEntry> entries, double* result) {
+  int row = combine_from<kStripColumns>(0, matrix, rows, entries, result);
+  row = combine_from<3>(row, matrix, rows, entries, result);
+  combine_from<1>(row, matrix, rows, entries, result);
 }
 
 /// Finishes a column from which all before `first` have been subtracted.

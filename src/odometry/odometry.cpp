@@ -12,18 +12,6 @@ constexpr double kBurstOnset = 0.7;
 /// The features that were last seen still vouch for the estimate for this long, while frames repeat.
 constexpr double kLongestRepeat = 0.25;
 
-/// The calibration with other cameras, the first of which keeps its pose on the IMU.
-Calibration with_cameras(Calibration calibration, const CameraRig& cameras) {
-  for (int index = 0; index < std::ssize(cameras); ++index) {
-    RigCamera camera = calibration.camera(index);
-    camera.lens = cameras[index].lens;
-    camera.imu_from_camera = calibration.imu_from_camera * cameras[index].rig_from_camera;
-    if (cameras[index].readout_time != 0) camera.readout_time = cameras[index].readout_time;
-    calibration.set_camera(index, camera);
-  }
-  return calibration;
-}
-
 }  // namespace
 
 Odometry::Odometry(const Calibration& calibration, const FilterOptions& options, RunLog& log,
@@ -176,7 +164,7 @@ double Odometry::check_calibration(const FeatureFrame& features, FrameReport& re
       running_->filter.condition_on(filter()->state().layout.lens(camera), Matrix<kLensParameters, 1>::Zero());
     }
     running_->filter.condition_on(kGyroscopeGains, Vector3::Zero());
-    calibration_ = with_cameras(calibration_, filter()->state().cameras);
+    set_cameras(calibration_, filter()->state().cameras);
   }
   return correction;
 }
@@ -184,7 +172,7 @@ double Odometry::check_calibration(const FeatureFrame& features, FrameReport& re
 double Odometry::take_over(CalibrationCheck::Takeover takeover, FrameReport& report) {
   log_.count("recalibrations");
   report = takeover.report;
-  calibration_ = with_cameras(calibration_, takeover.filter.state().cameras);
+  set_cameras(calibration_, takeover.filter.state().cameras);
   imu_.set_gains(takeover.filter.state().gyroscope_gains);
   return replace_filter(std::move(takeover.filter));
 }

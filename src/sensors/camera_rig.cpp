@@ -52,4 +52,14 @@ CameraRig camera_rig(const Calibration& calibration) {
   return rig;
 }
 
+void set_cameras(Calibration& calibration, const CameraRig& cameras) {
+  for (int index = 0; index < std::ssize(cameras); ++index) {
+    RigCamera camera = calibration.camera(index);
+    camera.lens = cameras[index].lens;
+    if (index > 0) camera.imu_from_camera = calibration.imu_from_camera * cameras[index].rig_from_camera;
+    if (cameras[index].readout_time != 0) camera.readout_time = cameras[index].readout_time;
+    calibration.set_camera(index, camera);
+  }
+}
+
 }  // namespace orcvio

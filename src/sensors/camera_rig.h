@@ -37,5 +37,7 @@ struct MountedCamera {
 using CameraRig = std::vector<MountedCamera>;
 
 CameraRig camera_rig(const Calibration& calibration);
+/// The reverse. The first camera keeps its pose on the IMU.
+void set_cameras(Calibration& calibration, const CameraRig& cameras);
 
 }  // namespace orcvio

@@ -251,14 +251,16 @@ Vector3 ray_through(const Lens& lens, const Vector2& m) {
 
 }  // namespace
 
-std::optional<Vector2> project(const Lens& lens, const Vector3& point, Matrix<2, 3>* jacobian) {
+// These two run for every feature of every frame. Inlined whole, they keep their small matrices in registers.
+
+[[gnu::flatten]] std::optional<Vector2> project(const Lens& lens, const Vector3& point, Matrix<2, 3>* jacobian) {
   const std::optional<Normalised> normalised = normalise(lens, point, nullptr);
   if (!normalised || !std::isfinite(normalised->m.sum())) return std::nullopt;
   if (jacobian != nullptr) *jacobian = lens.focal_length.asDiagonal() * normalised->by_point;
   return Vector2(lens.focal_length.cwiseProduct(normalised->m) + lens.principal_point);
 }
 
-std::optional<Vector3> unproject(const Lens& lens, const Vector2& pixel) {
+[[gnu::flatten]] std::optional<Vector3> unproject(const Lens& lens, const Vector2& pixel) {
   const Vector3 ray = ray_through(lens, (pixel - lens.principal_point).cwiseQuotient(lens.focal_length));
   if (!std::isfinite(ray.sum())) return std::nullopt;
   return ray.normalized();

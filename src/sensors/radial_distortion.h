@@ -30,12 +30,18 @@ struct RadialRatio {
   RadialPolynomial above;
   RadialPolynomial below = {};
 
-  [[nodiscard]] double factor(double s) const { return above.factor(s) / below.factor(s); }
-  [[nodiscard]] double by_s(double s) const { return (above.by_s(s) - factor(s) * below.by_s(s)) / below.factor(s); }
+  /// Most lenses have no denominator, and are spared its divisions.
+  [[nodiscard]] bool is_polynomial() const { return below.k1 == 0 && below.k2 == 0 && below.k3 == 0; }
+  [[nodiscard]] double factor(double s) const {
+    return is_polynomial() ? above.factor(s) : above.factor(s) / below.factor(s);
+  }
+  [[nodiscard]] double by_s(double s) const {
+    return is_polynomial() ? above.by_s(s) : (above.by_s(s) - factor(s) * below.by_s(s)) / below.factor(s);
+  }
 
   [[nodiscard]] bool rises_until(double s) const {
     constexpr double kNearAxis = 1e-2;
-    if (below.k1 == 0 && below.k2 == 0 && below.k3 == 0) return above.rises_until(s);
+    if (is_polynomial()) return above.rises_until(s);
     for (int probe = 0; probe < 200; ++probe, s *= 0.85) {
       if (!(below.factor(s) > 0) || !(factor(s) + 2 * s * by_s(s) > 0)) return false;
       if (s < kNearAxis) return true;

@@ -38,8 +38,10 @@ bool FastGrid::occupy(const Vector2& pixel, double spacing) {
   const int column = std::clamp(static_cast<int>(pixel.x()) / cell_, 0, columns_ - 1);
   const int row = std::clamp(static_cast<int>(pixel.y()) / cell_, 0, rows_ - 1);
   bool free = true;
-  visit_neighbours(column, row,
-                   [&](const Vector2& other) { free &= (other - pixel).squaredNorm() >= square(spacing); });
+  if (spacing > 0) {
+    visit_neighbours(column, row,
+                     [&](const Vector2& other) { free &= (other - pixel).squaredNorm() >= square(spacing); });
+  }
   if (free) cells_[row * columns_ + column].push_back(pixel);
   return free;
 }

@@ -94,6 +94,44 @@ TEST(TrackingKernels, PatchFindsAKnownShiftUnderAnotherExposure) {
   });
 }
 
+double plain_bilinear(const GreyView& image, const Vector2& at) {
+  const int x = static_cast<int>(at.x()), y = static_cast<int>(at.y());
+  const auto along = [&](int row) { return std::lerp(*image.at(x, row), *image.at(x + 1, row), at.x() - x); };
+  return std::lerp(along(y), along(y + 1), at.y() - y);
+}
+
+/// The image under a warp, as a template.
+TemplatePixels warped_patch(const GreyView& image, const Eigen::Matrix<float, 2, 3>& warp) {
+  Eigen::Array<double, kTemplatePatch, kTemplatePatch> values, weights;
+  for (int i = 0; i < values.size(); ++i) {
+    const int column = i % kTemplatePatch, row = i / kTemplatePatch;
+    const Vector2 offset = Vector2(column, row).array() - 0.5 * (kTemplatePatch - 1);
+    values(i) = plain_bilinear(image, warp.cast<double>() * offset.homogeneous());
+    weights(i) = anchor_weight(column) * anchor_weight(row);
+  }
+  values -= (weights * values).sum() / weights.sum();
+  TemplatePixels patch{};
+  std::ranges::copy(values.reshaped().cast<float>().eval(), patch.value.begin());
+  patch.energy = static_cast<float>((weights * values.square()).sum());
+  return patch;
+}
+
+TEST(TrackingKernels, SamplesMatchPlainInterpolationUnderAnyTurnAndZoom) {
+  const Image image = noise_image(80, 80);
+  for (const float zoom : {0.4F, 1.0F, 1.9F, 2.6F}) {
+    for (const float turn : {0.0F, 0.05F, -0.3F, 1.57F, 2.4F, 3.14F}) {
+      Eigen::Matrix<float, 2, 3> warp;
+      warp.leftCols<2>() = zoom * Eigen::Rotation2Df(turn).toRotationMatrix();
+      // In the lower right corner, as near the edges as a template may be.
+      warp.col(2) = Eigen::Vector2f(76.9, 78.9) - 8 * warp.leftCols<2>().cwiseAbs().rowwise().sum();
+      const TemplatePixels expected = warped_patch(view_of(image), warp);
+      for_each_instruction_set([&] {
+        EXPECT_NEAR(compare_anchor(expected, view_of(image), warp.data()).correlation, 1, 1e-4) << zoom << " " << turn;
+      });
+    }
+  }
+}
+
 TEST(TrackingKernels, AnchorDoesNotDriftWhileTheViewZoomsAndTurns) {
   const Vector2 corner(30.3, 33.6);
   for_each_instruction_set([&] {

@@ -176,28 +176,92 @@ std::array<float, 64> products(const TemplatePixels& first) {
   return result;
 }
 
-/// Bilinear samples. Each gather fetches four bytes, of which the first two are the neighbours in a row.
-HWY_INLINE Floats sample(const GreyView& image, Floats x, Floats y) {
-  const auto left = hn::ConvertTo(kInts, x), top = hn::ConvertTo(kInts, y);
-  const Floats across = hn::Sub(x, hn::ConvertTo(kFloats, left)), down = hn::Sub(y, hn::ConvertTo(kFloats, top));
-  const auto offsets = hn::Add(hn::Mul(top, hn::Set(kInts, static_cast<int>(image.stride))), left);
-  const auto row = [&](const std::uint8_t* base) HWY_ATTR {
-    const auto words = hn::GatherOffset(kInts, reinterpret_cast<const std::int32_t*>(base), offsets);
-    const auto byte = hn::Set(kInts, 0xFF);
-    return mix(hn::ConvertTo(kFloats, hn::And(words, byte)),
-               hn::ConvertTo(kFloats, hn::And(hn::ShiftRight<8>(words), byte)), across);
+using Ints = hn::Vec<decltype(kInts)>;
+
+/// Where the warp puts each of the patch's pixels: after which pixel of the image, and how far.
+struct SampleGrid {
+  std::array<std::int32_t, kTemplateArea> left, top;
+  TemplatePixels::Values across, down;
+};
+
+HWY_INLINE void place_samples(const float* warp, SampleGrid& samples) {
+  const auto split = [](Floats position, std::int32_t* whole, float* fraction) HWY_ATTR {
+    const Ints pixel = hn::ConvertTo(kInts, position);
+    hn::StoreU(pixel, kInts, whole);
+    hn::StoreU(hn::Sub(position, hn::ConvertTo(kFloats, pixel)), kFloats, fraction);
   };
-  return mix(row(image.data), row(image.data + image.stride), down);
+  const Floats xx = all(warp[0]), yx = all(warp[1]), xy = all(warp[2]), yy = all(warp[3]);
+  const Floats centre_x = all(warp[4]), centre_y = all(warp[5]);
+  for (int i = 0; i < kTemplateArea; i += kLanes) {
+    const Floats x = load(&kGrid.x[i]), y = load(&kGrid.y[i]);
+    split(hn::MulAdd(xx, x, hn::MulAdd(xy, y, centre_x)), &samples.left[i], &samples.across[i]);
+    split(hn::MulAdd(yx, x, hn::MulAdd(yy, y, centre_y)), &samples.top[i], &samples.down[i]);
+  }
+}
+
+/// The pixels around each sample. The lowest two bytes of a lane are neighbours in a row.
+struct Neighbours {
+  Ints upper, lower;
+};
+
+/// Of samples along a line. Where that is short, shuffling the rows that it crosses is quicker than gathering.
+HWY_INLINE Neighbours fetch_neighbours(const GreyView& image, const std::int32_t* lefts, const std::int32_t* tops) {
+  const Ints left = hn::LoadU(kInts, lefts), top = hn::LoadU(kInts, tops);
+#if HWY_TARGET != HWY_SCALAR
+  constexpr int kReach = 16;  // Of a shuffle, in bytes.
+  const int first_column = std::min({lefts[0], lefts[kLanes - 1], image.width - kReach});
+  if (first_column >= 0 && std::max(lefts[0], lefts[kLanes - 1]) + 1 < first_column + kReach) {
+    const Ints column = hn::Sub(left, hn::Set(kInts, first_column));
+    const Ints pairs = hn::Add(hn::Or(column, hn::ShiftLeft<8>(column)), hn::Set(kInts, 1 << 8));
+    const auto row = [&](int y) HWY_ATTR {
+      const hn::Repartition<std::uint8_t, decltype(kInts)> bytes;
+      return hn::TableLookupBytes(hn::LoadDup128(bytes, image.at(first_column, y)), pairs);
+    };
+    const int last_top = std::max(tops[0], tops[kLanes - 1]);
+    int y = std::min(tops[0], tops[kLanes - 1]);
+    Ints above = row(y + 1);
+    Neighbours found{row(y), above};
+    // Most lines stay in one row or two. Both take one round, so the branch is predictable.
+    do {
+      const Ints below = row(std::min(++y, last_top) + 1);
+      const auto here = hn::Eq(top, hn::Set(kInts, y));
+      found = {hn::IfThenElse(here, above, found.upper), hn::IfThenElse(here, below, found.lower)};
+      above = below;
+    } while (y < last_top);
+    return found;
+  }
+#endif
+  const Ints offsets = hn::Add(hn::Mul(top, hn::Set(kInts, static_cast<int>(image.stride))), left);
+  return {hn::GatherOffset(kInts, reinterpret_cast<const std::int32_t*>(image.data), offsets),
+          hn::GatherOffset(kInts, reinterpret_cast<const std::int32_t*>(image.data + image.stride), offsets)};
+}
+
+/// The bilinear samples of the warped patch. Three short loops overlap their rounds better than one long one.
+HWY_INLINE void sample_patch(const GreyView image, const float* warp, TemplatePixels::Values& seen) {
+  SampleGrid samples;
+  place_samples(warp, samples);
+  std::array<std::int32_t, kTemplateArea> upper, lower;
+  for (int i = 0; i < kTemplateArea; i += kLanes) {
+    const Neighbours pixels = fetch_neighbours(image, &samples.left[i], &samples.top[i]);
+    hn::StoreU(pixels.upper, kInts, &upper[i]);
+    hn::StoreU(pixels.lower, kInts, &lower[i]);
+  }
+  for (int i = 0; i < kTemplateArea; i += kLanes) {
+    const auto along_row = [&](const std::int32_t* pairs) HWY_ATTR {
+      const Ints words = hn::LoadU(kInts, pairs), byte = hn::Set(kInts, 0xFF);
+      return mix(hn::ConvertTo(kFloats, hn::And(words, byte)),
+                 hn::ConvertTo(kFloats, hn::And(hn::ShiftRight<8>(words), byte)), load(&samples.across[i]));
+    };
+    hn::StoreU(mix(along_row(&upper[i]), along_row(&lower[i]), load(&samples.down[i])), kFloats, &seen[i]);
+  }
 }
 
 TemplateError compare(const TemplatePixels& first, const GreyView& image, const float* warp) {
   TemplatePixels::Values seen;
+  sample_patch(image, warp, seen);
   Floats total = all(0), squares = all(0), shared = all(0);
   for (int i = 0; i < kTemplateArea; i += kLanes) {
-    const Floats x = load(&kGrid.x[i]), y = load(&kGrid.y[i]);
-    const Floats value = sample(image, hn::MulAdd(all(warp[0]), x, hn::MulAdd(all(warp[2]), y, all(warp[4]))),
-                                hn::MulAdd(all(warp[1]), x, hn::MulAdd(all(warp[3]), y, all(warp[5]))));
-    hn::StoreU(value, kFloats, &seen[i]);
+    const Floats value = load(&seen[i]);
     const Floats weighted = hn::Mul(value, load(&kGrid.weight[i]));
     total = hn::Add(total, weighted);
     accumulate(squares, weighted, value), accumulate(shared, weighted, load(&first.value[i]));

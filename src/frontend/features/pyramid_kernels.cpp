@@ -4,6 +4,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "frontend/features/pyramid_kernels.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
@@ -27,10 +28,12 @@ void halve(const GreyView& source, int row, std::uint8_t* scratch, std::uint8_t*
   const int lanes = static_cast<int>(hn::Lanes(bytes));
   const auto line = [&](int offset) { return source.at(0, std::clamp(2 * row + offset, 0, source.height - 1)); };
   const std::array lines = {line(-1), line(0), line(1), line(2)};
+  const std::array later = {line(5), line(6)};  // A new image is seldom in the cache.
 
   std::uint8_t* column_sums = scratch + 1;
   for (int start = 0; start < source.width; start += lanes) {
     const int x = std::min(start, source.width - lanes);
+    for (const std::uint8_t* coming : later) hwy::Prefetch(coming + x);
     hn::StoreU(smooth(bytes, lines[0] + x, lines[1] + x, lines[2] + x, lines[3] + x), bytes, column_sums + x);
   }
   column_sums[-1] = column_sums[0];

@@ -37,17 +37,20 @@ double largest_median_move(std::span<Move> moves) {
 }  // namespace
 
 FeatureFrame make_feature_frame(const CameraRig& rig, Timestamp stamp, std::span<const std::vector<Feature>> features) {
+  const auto by_id = [](const FeatureObservation& a, const FeatureObservation& b) { return a.id < b.id; };
   FeatureFrame frame{stamp, {}};
   for (int camera = 0; camera < std::ssize(features); ++camera) {
     const MountedCamera& mounted = rig[camera];
-    frame.features.reserve(frame.features.size() + features[camera].size());
+    const std::ptrdiff_t earlier = std::ssize(frame.features);
+    frame.features.reserve(earlier + features[camera].size());
     for (const Feature& feature : features[camera]) {
       const auto ray = feature.pixel.allFinite() ? unproject(mounted.lens, feature.pixel) : std::nullopt;
       if (ray) frame.features.push_back({feature.id, feature.pixel, mounted.rig_from_camera.linear() * *ray, camera});
     }
+    const auto added = frame.features.begin() + earlier;
+    if (!std::is_sorted(added, frame.features.end(), by_id)) std::stable_sort(added, frame.features.end(), by_id);
+    std::inplace_merge(frame.features.begin(), added, frame.features.end(), by_id);
   }
-  if (!std::ranges::is_sorted(frame.features, {}, &FeatureObservation::key))
-    std::ranges::sort(frame.features, {}, &FeatureObservation::key);
   const auto same = [](const FeatureObservation& a, const FeatureObservation& b) { return a.key() == b.key(); };
   frame.features.erase(std::unique(frame.features.begin(), frame.features.end(), same), frame.features.end());
   return frame;

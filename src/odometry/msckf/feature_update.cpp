@@ -17,10 +17,11 @@ bool shows_depth(double inverse_depth, double variance) { return inverse_depth >
 
 /// Each camera's view passes the gate by itself, as a wrong stereo match says nothing against the feature.
 FeatureUpdate::Verdict FeatureUpdate::observe(const FilterState& state, const CameraSet& rig,
-                                              const SlamFeature& feature, const FeatureFrame& frame, SparseRows& rows) {
+                                              const SlamFeature& feature, std::span<const FeatureObservation> views,
+                                              SparseRows& rows) {
   static const double limit = chi_square_quantile(2, kNormal99);
   Verdict verdict = Verdict::kUnseen;
-  for (const FeatureObservation& observation : frame.views_of(feature.id)) {
+  for (const FeatureObservation& observation : views) {
     const int first_row = rows.size();
     if (!append_observation(state, rig, feature, observation, rows)) continue;
     // The state's uncertainty can only lower the statistic, so most observations pass without it.
@@ -35,13 +36,14 @@ FeatureUpdate::Verdict FeatureUpdate::observe(const FilterState& state, const Ca
   return verdict;
 }
 
-void FeatureUpdate::observe_slam_features(FilterState& state, const FeatureFrame& frame, SparseRows& rows,
-                                          GateReport& report) {
+void FeatureUpdate::observe_slam_features(FilterState& state, const FeatureFrame& frame, bool keyframe,
+                                          SparseRows& rows, GateReport& report) {
   constexpr int kMostMisses = 2;
   const CameraSet rig = state.camera_set(keyframes_, noise().white);
   for (int place = static_cast<int>(state.slam_features.size()) - 1; place >= 0; --place) {
     SlamFeature& slam_feature = state.slam_features[place];
-    const Verdict verdict = observe(state, rig, slam_feature, frame, rows);
+    const std::span<const FeatureObservation> views = frame.views_of(slam_feature.id);
+    const Verdict verdict = observe(state, rig, slam_feature, keyframe || views.empty() ? views : views.first(1), rows);
     if (verdict == Verdict::kUnseen) {
       state.remove_slam_feature(place);
       continue;

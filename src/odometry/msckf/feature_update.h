@@ -27,8 +27,10 @@ class FeatureUpdate {
         typical_inverse_depth_(typical_inverse_depth) {}
 
   /// Appends those observations of SLAM features from the newest clone that pass the gate, and removes the SLAM
-  /// features that are gone or keep failing.
-  void observe_slam_features(FilterState& state, const FeatureFrame& frame, SparseRows& rows, GateReport& report);
+  /// features that are gone or keep failing. Between keyframes one camera's view of each is used: a stereo match of an
+  /// unchanged scene repeats its last error, and its rows would more than double the update's cost.
+  void observe_slam_features(FilterState& state, const FeatureFrame& frame, bool keyframe, SparseRows& rows,
+                             GateReport& report);
 
   /// Extends the tracks with a keyframe, which is the newest clone.
   void record(const FilterState& state, const FeatureFrame& frame);
@@ -52,8 +54,8 @@ class FeatureUpdate {
 
   bool fit_track(const FilterState& state, const CameraSet& rig, const Track& track);
   enum class Verdict { kUnseen, kAccepted, kRejected };
-  Verdict observe(const FilterState& state, const CameraSet& rig, const SlamFeature& feature, const FeatureFrame& frame,
-                  SparseRows& rows);
+  Verdict observe(const FilterState& state, const CameraSet& rig, const SlamFeature& feature,
+                  std::span<const FeatureObservation> views, SparseRows& rows);
   void promote(FilterState& state, const CameraSet& rig, std::int64_t id);
   bool passes_chi_square_test(const FilterState& state, const CameraSet& rig);
   [[nodiscard]] bool depth_is_well_known() const;

@@ -189,7 +189,7 @@ FrameReport Msckf::add_frame(const FeatureFrame& frame, const ImuBuffer& imu) {
     const Parallax parallax = measure_parallax(last_keyframe_, frame, step_since_keyframe().linear());
     report.keyframe = report.at_rest || deserves_keyframe(frame, parallax);
     let_slam_features_drift(state_, frame, track_noise().drift);
-    features_.observe_slam_features(state_, frame, rows_, report);
+    features_.observe_slam_features(state_, frame, report.keyframe, rows_, report);
   }
   resting_ = report.at_rest;
   if (report.keyframe) {

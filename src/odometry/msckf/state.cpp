@@ -72,19 +72,13 @@ CameraSet FilterState::camera_set(std::vector<RigPose>& keyframes, double pixel_
 void FilterState::correct_cameras(const Eigen::Ref<const Eigen::VectorXd>& error) {
   for (int index = 0; index < std::ssize(cameras); ++index) {
     MountedCamera& camera = cameras[index];
-    RigCamera declared = calibration.camera(index);
     if (layout.has_intrinsics(index)) {
       correct_lens(camera.lens, error.segment<kLensParameters>(layout.lens(index)));
       camera.readout_time += error[layout.readout(index)];
     }
-    if (index > 0) {
-      camera.rig_from_camera = camera.rig_from_camera * exp_se3(error.segment<6>(layout.mount(index)));
-      declared.imu_from_camera = calibration.imu_from_camera * camera.rig_from_camera;
-    }
-    declared.lens = camera.lens;
-    if (camera.readout_time != 0) declared.readout_time = camera.readout_time;
-    calibration.set_camera(index, declared);
+    if (index > 0) camera.rig_from_camera = camera.rig_from_camera * exp_se3(error.segment<6>(layout.mount(index)));
   }
+  set_cameras(calibration, cameras);
 }
 
 void FilterState::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
