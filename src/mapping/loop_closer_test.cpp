@@ -84,14 +84,9 @@ TEST(LoopCloser, RefusesARowOfIdenticalCars) {
 }
 
 TEST(LoopCloser, UndoesALoopThatLaterEvidenceContradicts) {
-  // The first 90 m of the street have an exact twin 20 m beside them, which is within reach of the drift.
-  const Vector3 aside(0, -20, 0);
-  Town town(4);
-  for (const Object& car : town.park({{0, 0, 0}, {400, 0, 0}}).map(upright_change(0, Vector3::Zero(), aside), 0, 90)) {
-    town.cars.push_back(car);
-  }
+  Town town = town_with_twin_street();
   Drive drive(town, {0, 0, 0});
-  drive.follow({{400, 0, 0}, {400, -400, 0}, {0, -400, 0}, aside, {100, -20, 0}});
+  drive.follow(route_into_twin_street());
   ASSERT_EQ(drive.count_loops(false), 1);
   EXPECT_GT((drive.corrected() - drive.truth).norm(), 15);
 

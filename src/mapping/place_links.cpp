@@ -57,14 +57,15 @@ bool LoopSearch::follow_link(const PlaceLink& link, const Links& landmarks, std:
   own.last_view = link;
   if (!ambiguous) own.support += link.evidence;  // What rests on earlier loops must not overturn them.
   if (!own.active && own.views < kViewsAfterDrift && drift > kSmallDriftShare * link.depth) return true;
+  const bool reported = own.loop.has_value();
   if (!std::isfinite(drift) || own.strength() < 0 || !already_joined(link, loop_state_.correction)) {
     admit(place, ends);
-    return true;
+  } else {
+    own.active = true;
+    if (!reported) own.loop = {link.seen, link.known};
   }
-  own.active = true;
-  if (!own.loop && (!link.known || to_seconds(link.seen - *link.known) > kShortRevisitSeconds)) {
-    own.loop = {link.seen, link.known};
-  }
+  const bool short_revisit = link.known && to_seconds(link.seen - *link.known) <= kShortRevisitSeconds;
+  if (!reported && short_revisit && std::isfinite(drift)) own.loop.reset();
   return true;
 }
 

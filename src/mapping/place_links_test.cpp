@@ -27,6 +27,16 @@ TEST(PlaceLinks, CloseALoopOnceThreeKeyframesAgree) {
   EXPECT_EQ(drive.count_loops(false), 1);
 }
 
+TEST(PlaceLinks, CorrectAShortRevisitWithoutListingIt) {
+  Town town(1);
+  Drive drive(town, {0, 0, 0});
+  drive.follow({{15, 0, 0}, {0, 0, 0}});
+  const Vector3 off(0, 0.5, 0);
+  recognise_start(drive, 3, 5, off);
+  EXPECT_GT((drive.corrected() - drive.odometry).dot(off), 0);
+  EXPECT_TRUE(drive.closer.loops().empty());
+}
+
 TEST(PlaceLinks, AreRefusedBeyondTheDriftOrNearALookalike) {
   Town town(1);
   Drive drive(town, {0, 0, 0});
@@ -50,14 +60,9 @@ TEST(PlaceLinks, AreOverturnedByObjects) {
 }
 
 TEST(PlaceLinks, VetoALoopOfObjects) {
-  // The first 90 m of the street have an exact twin 20 m beside them, which the objects alone take for it.
-  const Vector3 aside(0, -20, 0);
-  Town town(4);
-  for (const Object& car : town.park({{0, 0, 0}, {400, 0, 0}}).map(upright_change(0, Vector3::Zero(), aside), 0, 90)) {
-    town.cars.push_back(car);
-  }
+  Town town = town_with_twin_street();
   Drive drive(town, {0, 0, 0});
-  drive.follow({{400, 0, 0}, {400, -400, 0}, {0, -400, 0}, aside, {100, -20, 0}});
+  drive.follow(route_into_twin_street());
   ASSERT_GT((drive.corrected() - drive.truth).norm(), 15);
   recognise_start(drive, 8, 15);
   EXPECT_TRUE(drive.closer.loops().front().undone);

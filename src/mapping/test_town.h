@@ -77,6 +77,18 @@ class Town {
   std::normal_distribution<double> normal_;
 };
 
+/// The first 90 m of its street have an exact twin 20 m beside them, which is within reach of the drift.
+inline Town town_with_twin_street() {
+  Town town(4);
+  const Pose aside = upright_change(0, Vector3::Zero(), {0, -20, 0});
+  std::ranges::copy(town.park({{0, 0, 0}, {400, 0, 0}}).map(aside, 0, 90), std::back_inserter(town.cars));
+  return town;
+}
+
+inline Route route_into_twin_street() {
+  return {{400, 0, 0}, {400, -400, 0}, {0, -400, 0}, {0, -20, 0}, {100, -20, 0}};
+}
+
 /// Drives at 10 m/s and maps each car that it passes. The odometry veers to the left, and its scale wavers.
 class Drive {
  public:

@@ -1,6 +1,8 @@
 #include "pipeline/keyframe_stage.h"
 
 #include "core/time.h"
+#include "mapping/keyframes/culling.h"
+#include "pipeline/silence.h"
 #include "sensors/views.h"
 
 namespace orcvio {
@@ -13,13 +15,6 @@ constexpr double kFirstKeyframeLag = 5;
 constexpr double kReachBeforeStart = 4;
 
 }  // namespace
-
-bool KeyframeStage::follows_silence(Timestamp stamp) const {
-  constexpr double kLongestSilence = 0.4;
-  if (!last_offered_ || to_seconds(stamp - *last_offered_) < kLongestSilence) return false;
-  const Timestamp offset = to_nanoseconds(odometry_.calibration().time_offset);
-  return mean_step(odometry_.imu().steps(*last_offered_ + offset, stamp + offset)).sample_gap > kLongestSilence;
-}
 
 void KeyframeStage::follow_filter(Timestamp now) {
   // A filter that runs away after a silence is lost within this many seconds.
@@ -42,7 +37,7 @@ void KeyframeStage::follow_filter(Timestamp now) {
 
 bool KeyframeStage::add_frame(const Frame& frame, Timestamp given_stamp, const FeatureFrame& features) {
   follow_filter(frame.stamp);
-  const bool silence = belief_ && follows_silence(frame.stamp);
+  const bool silence = belief_ && last_offered_ && silent_between(odometry_, *last_offered_, frame.stamp);
   if (silence) {
     close();
     silence_end_ = frame.stamp;
@@ -73,6 +68,7 @@ void KeyframeStage::add_oldest() {
   if (!belief_) return;
   recorder_.add(selector_.chosen.front(), *belief_);
   finder_.add(recorder_.run(), selector_.chosen.front().images, closer_);
+  cull_keyframe(recorder_.run());
   selector_.chosen.pop_front();
 }
 

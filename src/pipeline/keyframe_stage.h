@@ -25,7 +25,6 @@ class KeyframeStage {
   [[nodiscard]] const mapping::RecordedRun& run() const { return recorder_.run(); }
 
  private:
-  [[nodiscard]] bool follows_silence(Timestamp stamp) const;
   /// Takes up what the filter made of the last frame.
   void follow_filter(Timestamp now);
   [[nodiscard]] bool can_add_oldest() const;

@@ -1,9 +1,15 @@
 #include "pipeline/locating_stage.h"
 
 #include "core/time.h"
+#include "pipeline/silence.h"
 #include "sensors/views.h"
 
 namespace orcvio {
+
+bool LocatingStage::follows_silence(Timestamp stamp) const {
+  const std::span<const StampedPose> poses = trajectory_.poses();
+  return odometry_.filter() != nullptr && !poses.empty() && silent_between(odometry_, poses.back().stamp, stamp);
+}
 
 void LocatingStage::add_frame(const Frame& frame) {
   const Estimate& estimate = odometry_.estimate();

@@ -19,6 +19,8 @@ class LocatingStage {
         locator_(map, trajectory, closer),
         views_(mapping::rescalings(camera_rig(odometry.calibration()), camera_rig(map.calibration()))) {}
 
+  /// Of a frame that the odometry has yet to take. If so, the run must find its place anew.
+  [[nodiscard]] bool follows_silence(Timestamp stamp) const;
   /// Takes a frame that has just got its pose, once the closer has a waypoint.
   void add_frame(const Frame& frame);
   void note_break() { locator_.note_break(); }

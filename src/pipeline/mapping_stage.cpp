@@ -29,7 +29,10 @@ MappingStage::MappingStage(const Options& options, const Odometry& odometry, con
 }
 
 void MappingStage::note_frame(const Frame& frame, Timestamp given_stamp, const FeatureFrame& features) {
-  if (!keyframes_) return;
+  if (!keyframes_) {
+    if (locating_ && locating_->follows_silence(frame.stamp)) note_break();
+    return;
+  }
   const auto timer = log_.time("keyframe map");
   refined_.reset();
   if (keyframes_->add_frame(frame, given_stamp, features)) note_break();
@@ -136,6 +139,7 @@ void MappingStage::adjust(const KeyframeStage& keyframes, const ProgressCallback
   }
   if (outcome_ != mapping::AdjustmentOutcome::kDone) return;
   log_.count("map_keyframes", static_cast<int>(refined.solution.keyframes.size()));
+  log_.count("culled_keyframes", static_cast<int>(keyframes.run().culled.size()));
   log_.count("revisits", static_cast<int>(refined.solution.revisits.size()));
   refined_ = std::move(refined);
 }

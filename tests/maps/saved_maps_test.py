@@ -40,6 +40,18 @@ class SavedMapTest(unittest.TestCase):
         for name in "located.tum", "trajectory.tum":
             self.assertEqual((one / name).read_text(), (two / name).read_text(), name)
 
+    def test_a_silence_of_both_sensors_ends_the_located_poses(self) -> None:
+        stalled = scratch_folder() / "stalled"
+        shutil.copytree(later_visit(), stalled)
+        for sensor in "cam0", "imu0":
+            table = stalled / "mav0" / sensor / "data.csv"
+            header, *rows = table.read_text().splitlines(keepends=True)
+            table.write_text("".join([header, *rows[:len(rows) * 4 // 9], *rows[len(rows) * 6 // 9:]]))
+        truth = read_positions(later_visit() / "groundtruth.tum")
+        located = read_positions(run_program(stalled, "--map", first_result()) / "located.tum")
+        self.assertGreater(len(located), 10)
+        self.assertLess(max(math.dist(position, truth[stamp]) for stamp, position in located.items()), 0.3)
+
     def test_a_refined_run_extends_the_map(self) -> None:
         second = run_program(later_visit(), "--map", first_result(), "--refine")
         self.assert_located(second)

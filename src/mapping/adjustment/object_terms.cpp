@@ -37,14 +37,14 @@ std::vector<StampedPose> spanning_keyframes(std::span<const Sighting> sightings,
   return window;
 }
 
-std::optional<TrackRows> track_rows(const ObjectTrack& track, std::span<const StampedPose> keyframes) {
+std::optional<TrackRows> track_rows(const ObjectTrack& track, std::span<const StampedPose> frames,
+                                    std::span<const StampedPose> keyframes) {
   constexpr std::size_t kMostViews = 12;
   constexpr int kIterations = 8;
   constexpr double kVisitShare = 0.03;
   std::vector<Sighting> sightings;
   std::ranges::copy_if(track.sightings(), std::back_inserter(sightings), [&](const Sighting& sighting) {
-    return !sighting.truncated() && sighting.stamp >= keyframes.front().stamp &&
-           sighting.stamp <= keyframes.back().stamp;
+    return !sighting.truncated() && find_pose(frames, sighting.stamp) != nullptr;
   });
   if (sightings.size() < 3) return std::nullopt;
   Instance start = track.still_instance();
@@ -135,7 +135,8 @@ std::vector<ObjectTerms::Term> ObjectTerms::linearise(std::span<const StampedPos
     std::vector<TrackRows> visits;
     for (const int track : group) {
       tracks_[track].revise(frames);
-      if (std::optional<TrackRows> rows = track_rows(tracks_[track], keyframes)) visits.push_back(std::move(*rows));
+      if (std::optional<TrackRows> rows = track_rows(tracks_[track], frames, keyframes))
+        visits.push_back(std::move(*rows));
     }
     if (visits.empty()) continue;
     const PoseConstraint joined = joined_rows(visits);

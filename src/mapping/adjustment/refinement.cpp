@@ -5,6 +5,7 @@
 
 #include "core/lie.h"
 #include "mapping/adjustment/frame_poses.h"
+#include "mapping/adjustment/stray_frames.h"
 #include "objects/model/constraint.h"
 
 namespace orcvio::mapping {
@@ -34,16 +35,14 @@ std::vector<PoseAnchor> anchors_of(const LoopCloser& closer, const RecordedRun& 
   return anchors;
 }
 
-/// The few frames next to a break that lie between no two keyframes move with the nearest one.
 void add_stray_frames(const RecordedRun& run, const TrajectoryStore& trajectory, const Correction& correction,
                       std::span<const KeyframeState> before, RefinedRun& refined) {
   std::vector<StampedPose> strays;
   for (const auto& [stamp, pose] : trajectory.poses()) {
-    if (find_pose(refined.cameras, stamp) != nullptr) continue;
-    const int k = nearest_keyframe(run.map.keyframes, stamp);
-    const Pose change = change_between(before[k].world_from_rig, refined.solution.keyframes[k].world_from_rig);
-    strays.push_back({stamp, change * correction.at(stamp, pose.translation()) * pose});
+    if (find_pose(refined.cameras, stamp) == nullptr)
+      strays.push_back({stamp, correction.at(stamp, pose.translation()) * pose});
   }
+  strays = place_stray_frames(run, strays, before, refined.solution.keyframes);
   refined.cameras.insert(refined.cameras.end(), strays.begin(), strays.end());
   std::ranges::sort(refined.cameras, {}, &StampedPose::stamp);
 }

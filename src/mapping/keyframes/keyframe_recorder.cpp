@@ -31,6 +31,17 @@ std::array<std::uint8_t, 3> colour_at(const Image& image, const Vector2& pixel) 
   return image.channels() == 3 ? std::array{values[2], values[1], values[0]} : std::array{*values, *values, *values};
 }
 
+int new_point(RecordedRun& run) {
+  if (run.spare_points.empty()) {
+    run.map.points.emplace_back();
+    return static_cast<int>(run.map.points.size()) - 1;
+  }
+  const int point = run.spare_points.back();
+  run.spare_points.pop_back();
+  run.map.points[point] = {};
+  return point;
+}
+
 }  // namespace
 
 void KeyframeRecorder::note_break() {
@@ -109,8 +120,8 @@ std::vector<Observation> KeyframeRecorder::observe(const ChosenFrame& frame) {
         earlier->second.keyframes < kLongTrack + earlier->second.point % kLongTrack) {
       track->second = {earlier->second.point, earlier->second.keyframes + 1};
     } else if (fresh) {
-      track->second = {static_cast<int>(run_.map.points.size()), 1};
-      MapPoint& point = run_.map.points.emplace_back();
+      track->second = {new_point(run_), 1};
+      MapPoint& point = run_.map.points[track->second.point];
       const Image& image = frame.images[feature.camera];
       if (!image.empty()) point.colour = colour_at(image, feature.pixel);
     }

@@ -7,14 +7,6 @@
 namespace orcvio::mapping {
 namespace {
 
-bool agrees_with(const Revisit& revisit, std::span<const KeyframeState> states) {
-  constexpr double kMostDepthShare = 0.12;
-  constexpr double kMostTurn = 6 * kDegree;
-  const Pose gap = (states[revisit.source].world_from_rig * revisit.source_from_rig).inverse() *
-                   states[revisit.keyframe].world_from_rig;
-  return gap.translation().norm() < kMostDepthShare * revisit.depth && log_so3(gap.linear()).norm() < kMostTurn;
-}
-
 /// Where tracks drift, their ends lie some pixels from their point, and would mislead whatever takes the map for exact.
 void remove_misfits(Keyframe& keyframe, const CameraRig& rig, std::span<const MapPoint> points) {
   constexpr double kFarthestPixels = 2;
@@ -47,10 +39,19 @@ std::vector<KeyframeState> states_along(const RecordedRun& run, std::size_t firs
   return states;
 }
 
+bool agrees_with_path(const Pose& found, const Pose& on_path, double depth) {
+  constexpr double kMostDepthShare = 0.12;
+  constexpr double kMostTurn = 6 * kDegree;
+  const Pose gap = found.inverse() * on_path;
+  return gap.translation().norm() < kMostDepthShare * depth && log_so3(gap.linear()).norm() < kMostTurn;
+}
+
 RunSolution solution_along(const RecordedRun& run, const PoseSource& pose_at) {
   RunSolution solution{run.map.calibration, states_along(run, 0, pose_at), run.map.points, {}};
   for (const Revisit& revisit : run.revisits) {
-    if (agrees_with(revisit, solution.keyframes)) solution.revisits.push_back(&revisit);
+    const Pose found = solution.keyframes[revisit.source].world_from_rig * revisit.source_from_rig;
+    if (agrees_with_path(found, solution.keyframes[revisit.keyframe].world_from_rig, revisit.depth))
+      solution.revisits.push_back(&revisit);
   }
   const CameraRig rig = camera_rig(solution.calibration);
   const std::vector<std::vector<TrackView>> tracks = tracks_of(run.map);

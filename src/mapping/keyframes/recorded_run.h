@@ -44,12 +44,22 @@ struct Revisit {
   std::vector<FoundAgain> found;
 };
 
+/// What is left of a keyframe that was culled: where it was found, from an earlier one that stays.
+struct CulledKeyframe {
+  Timestamp stamp = 0;
+  int source = 0;
+  Pose source_from_rig = Pose::Identity();
+  double depth = 0;
+};
+
 struct RecordedRun {
   /// In the odometry's frame. Each point is one track, and is observed in consecutive keyframes.
   MapData map;
   std::vector<Passage> passages;  ///< One for each keyframe.
   std::vector<Revisit> revisits;
-  Calibration declared;  ///< The map's is the odometry's.
+  std::vector<CulledKeyframe> culled;
+  std::vector<int> spare_points;  ///< Places in the map's points that no keyframe observes any more.
+  Calibration declared;           ///< The map's is the odometry's.
 };
 
 /// A run's unknowns, in the map's frame.
@@ -65,6 +75,9 @@ using PoseSource = std::function<std::optional<Pose>(Timestamp)>;
 
 /// The states of the keyframes from `first` on, moved to the given poses. One before a start moves with the next.
 std::vector<KeyframeState> states_along(const RecordedRun& run, std::size_t first, const PoseSource& pose_at);
+
+/// Whether the pose at which a place was found, among points at that depth, is about the one that the path has there.
+bool agrees_with_path(const Pose& found, const Pose& on_path, double depth);
 
 /// The run with its keyframes at the given poses, and its points triangulated from them. A revisit that those poses
 /// contradict belongs to a loop that was refused or undone, and is left out.

@@ -125,6 +125,7 @@ void RevisitFinder::add(RecordedRun& run, std::span<const Image> images, LoopClo
   constexpr double kSameViewShare = 0.7;
   const int newest = static_cast<int>(run.map.keyframes.size()) - 1;
   places_.resize(newest + 1);
+  places_[newest] = {};  // Culling may have freed its number.
   if (run.passages[newest].before_start) return;
   Keyframe& keyframe = run.map.keyframes[newest];
   const CameraRig rig = camera_rig(run.map.calibration);

@@ -3,10 +3,9 @@
 #include <optional>
 
 #include "core/scale_evidence.h"
+#include "odometry/initialization/bundle_solution.h"
 #include "odometry/initialization/inertial_factor.h"
-#include "odometry/initialization/keyframe_states.h"
 #include "odometry/initialization/reprojection_terms.h"
-#include "odometry/initialization/scale_fusion.h"
 
 namespace orcvio {
 
@@ -19,21 +18,6 @@ struct ScalePriors {
   double depth = 7;
   double log_depth_sigma = 1.2;
   const ScaleVotes* objects = nullptr;
-};
-
-struct BundleSolution {
-  KeyframeStates motion;
-  double cost = 0;
-  double misfit = 0;          ///< The median over the tracks of chi-square per degree of freedom.
-  double worst_misfit = 0;    ///< That of the tracks across one interval, where it is largest.
-  double share_in_front = 0;  ///< Of the points whose depth the parallax shows.
-  ImuNoise imu_noise;         ///< As large as the fit needed.
-  FusedScale scale;
-  double velocity_sigma = 0;  ///< At the last keyframe, in the direction known least.
-  /// Of the last keyframes, the biases and the time offset, as in `FilterSeed`.
-  Eigen::MatrixXd covariance;
-  Eigen::VectorXd by_log_scale;
-  Eigen::MatrixXd by_other_cameras;  ///< How the fit would move with the errors of the cameras after the first.
 };
 
 /// A visual-inertial bundle adjustment of a few keyframes: their states, one pair of biases and the time offset.
@@ -100,8 +84,5 @@ class BundleAdjustment {
   double stretch_variance_ = 0;
   double free_stretch_ = 0;  ///< The stretch that the step would have, were the size not held.
 };
-
-/// The filter's start from a solution: as many of the last keyframes as its window holds, moved by `change`.
-FilterSeed make_seed(std::span<const FeatureFrame> keyframes, const BundleSolution& solution, const Pose& change);
 
 }  // namespace orcvio
