@@ -17,30 +17,33 @@ HWY_BEFORE_NAMESPACE();
 namespace orcvio::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<double, 4> kDoubles;
+constexpr hn::CappedTag<double, kTile> kDoubles;
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(kDoubles));
-constexpr int kStripColumns = 4;
 using Doubles = hn::Vec<decltype(kDoubles)>;
+/// The vectors in a step down the rows: two, unless one holds a whole tile.
+constexpr int kVectors = kLanes == kTile ? 1 : 2;
+constexpr int kStep = kVectors * kLanes;
+/// Eight independent sums keep the multipliers busy.
+constexpr int kStripColumns = 8 / kVectors;
 
-/// Two vectors of rows. Four of these give enough independent sums to keep the multipliers busy.
+/// One step of a column.
 struct Rows {
   Doubles upper;
-  Doubles lower;
+  Doubles lower;  ///< Unused if a step is one vector.
 
   static HWY_INLINE Rows zero() { return {hn::Zero(kDoubles), hn::Zero(kDoubles)}; }
   static HWY_INLINE Rows load(const double* from) {
-    return {hn::LoadU(kDoubles, from), hn::LoadU(kDoubles, from + kLanes)};
+    return {hn::LoadU(kDoubles, from), hn::LoadU(kDoubles, from + kStep - kLanes)};
   }
   HWY_INLINE void store(double* to) const {
     hn::StoreU(upper, kDoubles, to);
-    hn::StoreU(lower, kDoubles, to + kLanes);
+    if constexpr (kVectors == 2) hn::StoreU(lower, kDoubles, to + kLanes);
   }
   HWY_INLINE void subtract(const Rows& other, double weight) {
     upper = hn::NegMulAdd(other.upper, hn::Set(kDoubles, weight), upper);
     lower = hn::NegMulAdd(other.lower, hn::Set(kDoubles, weight), lower);
   }
 };
-constexpr int kStep = 2 * kLanes;
 
 /// A copy of up to 64 columns of a factor, in which each tile of rows is contiguous: in a large matrix every column
 /// lies on another page, which the cache's prefetcher cannot follow. It also knows where the tiles are zero, as most
@@ -71,29 +74,23 @@ class PackedColumns {
     ++count_;
   }
 
-  /// Subtracts their outer product from the four columns that begin at `first`, from their diagonal tile down.
+  /// Subtracts their outer product from the strip of columns that begins at `first`, from their diagonal tile down.
   void subtract_from_strip(ColumnView<double> target, int first) const {
     const double* right = tile(first);
     for (int row = first / kTile * kTile; row < rows_; row += kStep) {
       std::uint64_t shared = filled_[first / kTile] & filled_[row / kTile];
       if (shared == 0) continue;
-      double* out = target.column(first) + row;
-      Rows a = Rows::load(out);
-      Rows b = Rows::load(out + target.stride);
-      Rows c = Rows::load(out + 2 * target.stride);
-      Rows d = Rows::load(out + 3 * target.stride);
+      Rows sums[kStripColumns];  // On ARM, GCC cannot construct a std::array of vectors.
+#pragma GCC unroll 8
+      for (int j = 0; j < kStripColumns; ++j) sums[j] = Rows::load(target.column(first + j) + row);
       for (const double* lefts = tile(row); shared != 0; shared &= shared - 1) {
         const std::size_t at = kTile * hwy::Num0BitsBelowLS1Bit_Nonzero64(shared);
         const Rows left = Rows::load(lefts + at);
-        a.subtract(left, right[at]);
-        b.subtract(left, right[at + 1]);
-        c.subtract(left, right[at + 2]);
-        d.subtract(left, right[at + 3]);
+#pragma GCC unroll 8
+        for (int j = 0; j < kStripColumns; ++j) sums[j].subtract(left, right[at + j]);
       }
-      a.store(out);
-      b.store(out + target.stride);
-      c.store(out + 2 * target.stride);
-      d.store(out + 3 * target.stride);
+#pragma GCC unroll 8
+      for (int j = 0; j < kStripColumns; ++j) sums[j].store(target.column(first + j) + row);
     }
   }
 
@@ -106,25 +103,29 @@ class PackedColumns {
   std::vector<std::uint64_t> filled_;  ///< For each tile, a bit for each column.
 };
 
-void combine(ColumnView<const double> matrix, int rows, std::span<const SparseEntry> entries, double* result) {
-  int row = 0;
-  for (; row + 3 * kStep <= rows; row += 3 * kStep) {
-    Rows a = Rows::zero(), b = a, c = a;
+/// Combines `Steps` steps of rows at a time, from `row` on, while so many are left. Returns the next row.
+template <int Steps>
+HWY_INLINE int combine_from(int row, ColumnView<const double> matrix, int rows, std::span<const SparseEntry> entries,
+                            double* result) {
+  for (; row + Steps * kStep <= rows; row += Steps * kStep) {
+    Rows sums[Steps];
+#pragma GCC unroll 8
+    for (Rows& sum : sums) sum = Rows::zero();
     for (const SparseEntry& entry : entries) {
-      const double* from = matrix.column(entry.index) + row;
-      a.subtract(Rows::load(from), -entry.value);
-      b.subtract(Rows::load(from + kStep), -entry.value);
-      c.subtract(Rows::load(from + 2 * kStep), -entry.value);
+#pragma GCC unroll 8
+      for (int i = 0; i < Steps; ++i)
+        sums[i].subtract(Rows::load(matrix.column(entry.index) + row + i * kStep), -entry.value);
     }
-    a.store(result + row);
-    b.store(result + row + kStep);
-    c.store(result + row + 2 * kStep);
+#pragma GCC unroll 8
+    for (int i = 0; i < Steps; ++i) sums[i].store(result + row + i * kStep);
   }
-  for (; row < rows; row += kStep) {
-    Rows sum = Rows::zero();
-    for (const SparseEntry& entry : entries) sum.subtract(Rows::load(matrix.column(entry.index) + row), -entry.value);
-    sum.store(result + row);
-  }
+  return row;
+}
+
+void combine(ColumnView<const double> matrix, int rows, std::span<const SparseEntry> entries, double* result) {
+  int row = combine_from<kStripColumns>(0, matrix, rows, entries, result);
+  row = combine_from<3>(row, matrix, rows, entries, result);
+  combine_from<1>(row, matrix, rows, entries, result);
 }
 
 /// Finishes a column from which all before `first` have been subtracted.

@@ -94,6 +94,9 @@ void Convolution::locate_sources(const Tensor& image, const Shape& result, std::
   const std::int64_t columns = result[3];
   const auto positions = static_cast<std::int64_t>(filters_.positions);
   const std::int64_t step = window_.strides[1];
+  const std::int64_t width = image.shape[3];
+  const std::int64_t stride = image.strides[3];
+  const float* const zeros = zeros_.data();
   // A piece of one output row at a time, in which each position of the window reads along one input row.
   for (std::int64_t pixel = first; pixel < first + count;) {
     const std::int64_t line = pixel / columns;
@@ -106,12 +109,14 @@ void Convolution::locate_sources(const Tensor& image, const Shape& result, std::
       const std::int64_t y = top + i * window_.dilations[0];
       const bool inside = item < result[0] && y >= 0 && y < image.shape[2];
       const float* row = image.data.get() + (inside ? item * image.strides[0] + y * image.strides[2] : 0);
-      const std::uint64_t width = inside ? image.shape[3] : 0;
-      const std::int64_t stride = image.strides[3];
       for (std::int64_t j = 0; j < window_.size[1]; ++j, ++to) {
-        std::int64_t x = column * step - window_.pads[1] + j * window_.dilations[1];
-        for (std::int64_t k = 0; k < length; ++k, x += step)
-          to[k * positions] = static_cast<std::uint64_t>(x) < width ? row + x * stride : zeros_.data();
+        const std::int64_t x = column * step - window_.pads[1] + j * window_.dilations[1];
+        std::int64_t begin = 0;
+        std::int64_t end = length;
+        for (; begin < end && (!inside || x + begin * step < 0); ++begin) to[begin * positions] = zeros;
+        for (; begin < end && x + (end - 1) * step >= width; --end) to[(end - 1) * positions] = zeros;
+#pragma GCC unroll 4
+        for (std::int64_t k = begin; k < end; ++k) to[k * positions] = row + (x + k * step) * stride;
       }
     }
     pixel += length;
