@@ -62,7 +62,9 @@ inline std::string encode_onnx(const dnn::OnnxGraph& graph, const std::string& m
   for (const dnn::OnnxNode& node : graph.nodes) fields += wire(dnn::kGraphNode, encode_node(node));
   for (const auto& [name, tensor] : graph.constants) fields += wire(dnn::kGraphWeights, encode_tensor(name, tensor));
   for (const dnn::OnnxInput& input : graph.inputs) fields += wire(dnn::kGraphInput, encode_value(input));
-  for (const std::string& output : graph.outputs) fields += wire(dnn::kGraphOutput, encode_value({output, {}}));
+  // OpenCV wants a shape for each output, and does not use it.
+  const dnn::Shape shape = graph.inputs.empty() ? dnn::Shape() : graph.inputs[0].shape;
+  for (const std::string& output : graph.outputs) fields += wire(dnn::kGraphOutput, encode_value({output, shape}));
   std::string model = wire(dnn::kModelVersion, 7) + wire(dnn::kModelOpset, wire(dnn::kOpsetVersion, graph.opset));
   for (const auto& [key, value] : graph.metadata)
     model += wire(dnn::kModelMetadata, wire(dnn::kEntryKey, key) + wire(dnn::kEntryValue, value));
