@@ -115,6 +115,8 @@ void add_world_arguments(Command& command, SimulateArguments& arguments) {
   command.add("--moving-cars", settings.moving_cars, "Cars that drive.").shown_as("N");
   command.add("--replaced-cars", settings.replaced_cars, "The share of parked cars that --seed swaps for others.")
       .shown_as("SHARE");
+  command.add("--hidden-chairs", settings.hidden_chairs, "The share of each chair's height that no box shows.")
+      .shown_as("SHARE");
   command.add_flag("--identical-cars", settings.identical_cars, "One model of car, evenly spaced.");
 }
 

@@ -51,7 +51,11 @@ classes:
     labels: [chair]
     size: [0.52, 0.48, 0.9]
     size_spread: 0.1
-    outline: 1.1
+    parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, 0]], [[-0.5, -0.48, 0], [-0.38, 0.48, 0.5]]]
+    can_move: false
+    stands_on: floor
+    hidden: 0.5
+    find_keypoints: false  # The network has seen chairs and monitors only in renders.
     keypoints:
       back_top_left: [-0.24, 0.22, 0.45]
       back_top_right: [-0.24, -0.22, 0.45]
@@ -66,9 +70,14 @@ classes:
   - name: monitor  # With its stand; x points out of the screen.
     labels: [monitor, tv]
     size: [0.2, 0.56, 0.46]
-    size_spread: [0.2, 0.15, 0.15]
-    outline: 1.2
+    size_spread: [0.2, 0.1, 0.12]
+    scale_spread: 0.35
+    gives_scale: false
+    parts: [[[0, -0.5, -0.25], [0.22, 0.5, 0.5]], [[-0.5, -0.2, -0.5], [0.5, 0.2, -0.46]]]
     can_move: false
+    stands_on: surface
+    hidden: 0.4
+    find_keypoints: false
     keypoints:
       screen_top_left: [0.04, 0.28, 0.23]
       screen_top_right: [0.04, -0.28, 0.23]
@@ -80,6 +89,7 @@ classes:
     size: [1.75, 0.55, 1.05]
     size_spread: [0.07, 0.15, 0.07]
     outline: 1.7
+    stands_on: floor
     keypoints:
       front_hub: [0.535, 0.0, -0.185]
       rear_hub: [-0.535, 0.0, -0.185]
@@ -89,3 +99,151 @@ classes:
       saddle: [-0.3, 0.0, 0.43]
       handlebar_left: [0.35, 0.275, 0.51]
       handlebar_right: [0.35, -0.275, 0.51]
+
+  # The rest of COCO. Sizes and spreads are estimates from everyday knowledge, and are not measured on a data set.
+  # Furniture and appliances
+  - {name: couch, size: [0.9, 1.9, 0.85], size_spread: [0.12, 0.28, 0.12], gives_scale: false, can_move: false,
+     stands_on: floor, hidden: 0.5,
+     parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, 0.1]], [[-0.5, -0.5, 0.1], [-0.2, 0.5, 0.5]]]}
+  - {name: bed, size: [2.05, 1.45, 0.7], size_spread: [0.06, 0.28, 0.3], gives_scale: false, can_move: false,
+     stands_on: floor, hidden: 0.4, symmetry: 2, parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, 0.5]]]}
+  - {name: dining table, size: [1.4, 0.85, 0.74], size_spread: [0.35, 0.22, 0.12], gives_scale: false, can_move: false,
+     stands_on: floor, is_surface: true, hidden: 0.6, symmetry: 2, parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, 0.5]]]}
+  - {name: bench, size: [0.55, 1.6, 0.75], size_spread: [0.22, 0.25, 0.28], gives_scale: false, can_move: false,
+     hidden: 0.3, symmetry: 2, parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, 0.5]]]}
+  - {name: toilet, size: [0.68, 0.4, 0.72], size_spread: [0.12, 0.1, 0.25], gives_scale: false, can_move: false,
+     stands_on: floor, hidden: 0.3,
+     parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, 0.08]], [[-0.5, -0.5, 0.08], [-0.2, 0.5, 0.5]]]}
+  - {name: refrigerator, size: [0.66, 0.68, 1.65], size_spread: [0.1, 0.2, 0.28], gives_scale: false, can_move: false,
+     stands_on: floor, hidden: 0.4, symmetry: 2, parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, 0.5]]]}
+  - {name: oven, size: [0.6, 0.62, 0.8], size_spread: [0.1, 0.18, 0.22], gives_scale: false, can_move: false,
+     hidden: 0.3, symmetry: 2, parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, 0.5]]]}
+  - {name: microwave, size: [0.38, 0.5, 0.3], size_spread: 0.12, scale_spread: 0.1, gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.2, symmetry: 2, parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, 0.5]]]}
+  - {name: toaster, size: [0.28, 0.19, 0.19], size_spread: [0.15, 0.25, 0.1], gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, symmetry: 2, outline: 1.2}
+  - {name: sink, size: [0.42, 0.55, 0.16], size_spread: [0.18, 0.3, 0.4], gives_scale: false, can_move: false,
+     hidden: 0.2, symmetry: 2, outline: 1.3}
+  - {name: potted plant, size: [0.45, 0.45, 0.65], size_spread: [0.2, 0.2, 0.3], scale_spread: 0.65, gives_scale: false,
+     can_move: false, hidden: 0.3, outline: 1.6}
+  # Small things
+  - {name: cup, size: [0.09, 0.09, 0.1], size_spread: [0.15, 0.15, 0.2], scale_spread: 0.15, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.4}
+  - {name: bottle, size: [0.075, 0.075, 0.23], size_spread: 0.15, scale_spread: 0.25, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.4}
+  - {name: wine glass, size: [0.08, 0.08, 0.19], size_spread: 0.15, scale_spread: 0.1, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.4}
+  - {name: bowl, size: [0.17, 0.17, 0.07], size_spread: [0.1, 0.1, 0.25], scale_spread: 0.3, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.6}
+  - {name: vase, size: [0.15, 0.15, 0.27], size_spread: [0.2, 0.2, 0.3], scale_spread: 0.45, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.6}
+  - {name: laptop, size: [0.27, 0.34, 0.22], size_spread: [0.15, 0.08, 0.15], scale_spread: 0.1, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.2,
+     parts: [[[-0.5, -0.5, -0.5], [0.5, 0.5, -0.4]], [[-0.5, -0.5, -0.4], [-0.35, 0.5, 0.5]]]}
+  - {name: keyboard, size: [0.15, 0.42, 0.03], size_spread: [0.15, 0.18, 0.3], gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.1, symmetry: 2}
+  - {name: mouse, size: [0.11, 0.062, 0.037], size_spread: 0.12, scale_spread: 0.08, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.7, symmetry: 2}
+  - {name: remote, size: [0.18, 0.05, 0.025], size_spread: 0.25, gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.2, symmetry: 2}
+  - {name: cell phone, size: [0.145, 0.07, 0.012], size_spread: [0.12, 0.12, 0.3], scale_spread: 0.08,
+     gives_scale: false, can_move: false, stands_on: surface, hidden: 0.1, outline: 1.1, symmetry: 2, tilt_degrees: 15}
+  - {name: book, size: [0.22, 0.12, 0.08], size_spread: [0.25, 0.6, 0.9], scale_spread: 0.1, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.1, symmetry: 2}
+  - {name: clock, size: [0.06, 0.28, 0.28], size_spread: [0.4, 0.1, 0.1], scale_spread: 0.7, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 1.8, symmetry: 2}
+  - {name: scissors, size: [0.19, 0.075, 0.015], size_spread: 0.25, scale_spread: 0.15, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.6, symmetry: 2, tilt_degrees: 30}
+  - {name: hair drier, size: [0.22, 0.2, 0.09], size_spread: 0.25, gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.7, tilt_degrees: 45}
+  - {name: toothbrush, size: [0.03, 0.03, 0.18], size_spread: [0.4, 0.4, 0.15], gives_scale: false, can_move: false,
+     hidden: 0.1, outline: 1.5, tilt_degrees: 45}
+  - {name: fork, size: [0.19, 0.025, 0.015], size_spread: 0.25, scale_spread: 0.15, gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.3, symmetry: 2}
+  - {name: knife, size: [0.19, 0.022, 0.015], size_spread: 0.25, scale_spread: 0.15, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.3, symmetry: 2}
+  - {name: spoon, size: [0.19, 0.038, 0.015], size_spread: 0.25, scale_spread: 0.15, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.3, symmetry: 2}
+  - {name: teddy bear, size: [0.2, 0.25, 0.3], size_spread: 0.2, scale_spread: 0.5, gives_scale: false, can_move: false,
+     hidden: 0.1, outline: 1.8, tilt_degrees: 15}
+  # Food
+  - {name: apple, size: [0.078, 0.078, 0.072], size_spread: 0.06, scale_spread: 0.12, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 2}
+  - {name: orange, size: [0.075, 0.075, 0.072], size_spread: 0.05, scale_spread: 0.18, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 2}
+  - {name: banana, size: [0.19, 0.07, 0.045], size_spread: [0.15, 0.4, 0.4], gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.8}
+  - {name: sandwich, size: [0.14, 0.1, 0.06], size_spread: 0.3, scale_spread: 0.15, gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.4}
+  - {name: broccoli, size: [0.1, 0.1, 0.08], size_spread: 0.2, scale_spread: 0.5, gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.9}
+  - {name: carrot, size: [0.15, 0.03, 0.03], size_spread: 0.25, scale_spread: 0.3, gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.6}
+  - {name: hot dog, size: [0.17, 0.06, 0.05], size_spread: 0.2, scale_spread: 0.1, gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.6}
+  - {name: pizza, size: [0.29, 0.29, 0.025], size_spread: [0.15, 0.15, 0.3], scale_spread: 0.3, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.9}
+  - {name: donut, size: [0.09, 0.09, 0.035], size_spread: 0.12, scale_spread: 0.15, gives_scale: false, can_move: false,
+     stands_on: surface, hidden: 0.1, outline: 1.8}
+  - {name: cake, size: [0.2, 0.2, 0.09], size_spread: [0.15, 0.15, 0.35], scale_spread: 0.45, gives_scale: false,
+     can_move: false, stands_on: surface, hidden: 0.1, outline: 1.5}
+  # Luggage and sports gear
+  - {name: suitcase, size: [0.26, 0.44, 0.62], size_spread: 0.25, scale_spread: 0.2, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 1.15, tilt_degrees: 5}
+  - {name: backpack, size: [0.23, 0.32, 0.44], size_spread: 0.2, scale_spread: 0.15, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 1.6, tilt_degrees: 20}
+  - {name: handbag, size: [0.15, 0.33, 0.28], size_spread: 0.25, scale_spread: 0.3, gives_scale: false, can_move: false,
+     hidden: 0.1, outline: 1.4, tilt_degrees: 15}
+  - {name: umbrella, size: [1.2, 1.2, 0.5], size_spread: [0.1, 0.1, 0.4], scale_spread: 0.5, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 1.8, tilt_degrees: 15}
+  - {name: sports ball, size: [0.15, 0.15, 0.15], size_spread: 0.03, scale_spread: 0.6, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 2, tilt_degrees: 2}
+  - {name: frisbee, size: [0.25, 0.25, 0.03], size_spread: [0.05, 0.05, 0.3], scale_spread: 0.12, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 2, tilt_degrees: 30}
+  - {name: skateboard, size: [0.8, 0.21, 0.11], size_spread: 0.15, scale_spread: 0.1, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 1.3, tilt_degrees: 20}
+  - {name: skis, size: [0.2, 0.1, 1.65], size_spread: [0.3, 0.4, 0.15], gives_scale: false, can_move: false,
+     hidden: 0.1, outline: 1.2, tilt_degrees: 45}
+  - {name: snowboard, size: [0.1, 0.28, 1.52], size_spread: [0.5, 0.1, 0.1], gives_scale: false, can_move: false,
+     hidden: 0.1, outline: 1.3, tilt_degrees: 45}
+  - {name: surfboard, size: [0.1, 0.53, 2.1], size_spread: [0.4, 0.1, 0.2], gives_scale: false, can_move: false,
+     hidden: 0.1, outline: 1.7, tilt_degrees: 45}
+  - {name: baseball bat, size: [0.065, 0.065, 0.8], size_spread: 0.1, scale_spread: 0.08, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 1.4, tilt_degrees: 60}
+  - {name: baseball glove, size: [0.27, 0.22, 0.13], size_spread: 0.2, scale_spread: 0.1, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 1.8, tilt_degrees: 45}
+  - {name: tennis racket, size: [0.68, 0.27, 0.03], size_spread: 0.1, scale_spread: 0.05, gives_scale: false,
+     can_move: false, hidden: 0.1, outline: 1.6, tilt_degrees: 60}
+  # Vehicles and street furniture
+  - {name: truck, size: [6.0, 2.15, 2.5], size_spread: [0.25, 0.08, 0.15], scale_spread: 0.15, gives_scale: false,
+     outline: 1.15, symmetry: 2, lines_up: 0.6}
+  - {name: bus, size: [11.0, 2.5, 3.15], size_spread: [0.25, 0.05, 0.12], gives_scale: false, outline: 1.1, symmetry: 2,
+     lines_up: 0.6}
+  - {name: train, size: [25.0, 2.8, 3.8], size_spread: [0.6, 0.1, 0.12], gives_scale: false, outline: 1.1, symmetry: 2}
+  - {name: motorcycle, size: [2.05, 0.78, 1.2], size_spread: 0.12, scale_spread: 0.05, gives_scale: false, outline: 1.7,
+     symmetry: 2, tilt_degrees: 8}
+  - {name: boat, size: [6.5, 2.3, 2.0], size_spread: [0.2, 0.2, 0.5], scale_spread: 0.8, gives_scale: false,
+     outline: 1.6, symmetry: 2}
+  - {name: airplane, size: [22.0, 22.0, 7.0], size_spread: 0.15, scale_spread: 0.8, gives_scale: false, outline: 2}
+  - {name: traffic light, size: [0.33, 0.33, 0.95], size_spread: [0.2, 0.2, 0.25], scale_spread: 0.15,
+     gives_scale: false, can_move: false, outline: 1.2}
+  - {name: stop sign, size: [0.05, 0.75, 0.75], size_spread: [0.3, 0.04, 0.04], scale_spread: 0.2, gives_scale: false,
+     can_move: false, outline: 1.8, symmetry: 2}
+  - {name: fire hydrant, size: [0.33, 0.33, 0.75], size_spread: 0.15, scale_spread: 0.15, gives_scale: false,
+     can_move: false, outline: 1.5}
+  - {name: parking meter, size: [0.25, 0.25, 0.6], size_spread: [0.3, 0.3, 0.6], scale_spread: 0.2, gives_scale: false,
+     can_move: false, outline: 1.3}
+  # People and animals, and what moves with a person or the wind
+  - {name: person, alive: true}
+  - {name: bird, alive: true}
+  - {name: cat, alive: true}
+  - {name: dog, alive: true}
+  - {name: horse, alive: true}
+  - {name: sheep, alive: true}
+  - {name: cow, alive: true}
+  - {name: elephant, alive: true}
+  - {name: bear, alive: true}
+  - {name: zebra, alive: true}
+  - {name: giraffe, alive: true}
+  - {name: tie, alive: true}
+  - {name: kite, alive: true}

@@ -93,6 +93,8 @@ class Estimator {
 
   /// One text for each kind of trouble so far.
   [[nodiscard]] std::vector<std::string> warnings() const;
+  /// What is worth knowing and is no trouble, such as the labels that were not mapped.
+  [[nodiscard]] std::vector<std::string> notes() const;
   [[nodiscard]] Statistics statistics() const;
 
  private:

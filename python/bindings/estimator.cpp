@@ -56,6 +56,7 @@ void bind_estimator(py::module_& module) {
       .def("features_in", guarded(&Estimator::features_in), "camera"_a)
       .def("detections", guarded(&Estimator::detections))
       .def("warnings", guarded(&Estimator::warnings))
+      .def("notes", guarded(&Estimator::notes))
       .def("statistics", guarded(&Estimator::statistics));
 
   py::class_<Guarded<Detector>>(module, "Detector")

@@ -37,6 +37,7 @@ std::vector<OptionField> option_fields(Options& options) {
       {"objects.keypoints", &objects.keypoints, "Use keypoints as well as boxes."},
       {"objects.keypoint_model", &objects.keypoint_model, "An ONNX file in place of the built-in keypoint network."},
       {"objects.update_filter", &objects.update_filter, "Let objects correct the trajectory."},
+      {"objects.map_unknown", &objects.map_unknown, "Map labels that have no class too, with no prior on their size."},
       {"map.loop_closure", &map.loop_closure, "Correct the drift when a place is recognised by its objects."},
       {"map.refine", &map.refine, "Keep a keyframe map, close loops by appearance, and end with a bundle adjustment."},
   };

@@ -13,6 +13,16 @@
 #include "sensors/views.h"
 
 namespace orcvio {
+namespace {
+
+bool is_too_small(const Frame& frame) {
+  const auto too_small = [](const auto& view) {
+    return !view.image.empty() && std::min(view.image.width(), view.image.height()) < kLeastImageSide;
+  };
+  return too_small(frame) || std::ranges::any_of(frame.other_views, too_small);
+}
+
+}  // namespace
 
 class Estimator::Pipeline {
  public:
@@ -38,7 +48,7 @@ class Estimator::Pipeline {
     if (odometry.imu_lag(steady->frame.stamp) > kLongestImuLag) return pass_over(steady->frame);
     objects.add_frame(steady->frame, steady->repeated ? std::vector<Detection>() : detections);
     // Front end
-    FeatureFrame tracked = features.track(*steady, objects.tracker().moving_boxes(), odometry);
+    FeatureFrame tracked = features.track(*steady, objects.moving_boxes(), odometry);
     objects.add_features(tracked);
     map.note_frame(steady->frame, frame.stamp, tracked);
     // Odometry
@@ -178,10 +188,7 @@ void Estimator::add_imu(const ImuSample& sample) {
 }
 
 Estimate Estimator::add_frame(const Frame& frame, const std::vector<Detection>& detections) {
-  const auto too_small = [](const auto& view) {
-    return !view.image.empty() && std::min(view.image.width(), view.image.height()) < kLeastImageSide;
-  };
-  if (too_small(frame) || std::ranges::any_of(frame.other_views, too_small)) {
+  if (is_too_small(frame)) {
     throw InputError(
         fmt::format("the frame is too small to track; expected at least {} pixels a side", kLeastImageSide));
   }
@@ -202,6 +209,11 @@ Estimate Estimator::add_posed_frame(const Frame& frame, const Pose& world_from_i
   pipeline.objects.add_frame(frame, detections);
   const Calibration& calibration = pipeline.odometry.calibration();
   pipeline.trajectory.add({frame.stamp, world_from_imu * calibration.imu_from_camera});
+  // Features serve only the objects here.
+  if (pipeline.objects.has_detected() && !is_missing(view_of(frame, 0)) && !is_too_small(frame)) {
+    pipeline.objects.add_features(
+        pipeline.features.track(frame, pipeline.objects.moving_boxes(), camera_rig(calibration), pipeline.trajectory));
+  }
   pipeline.advance_objects();
   Estimate& estimate = pipeline.last_estimate;
   estimate.stamp = frame.stamp + to_nanoseconds(calibration.time_offset);
@@ -293,6 +305,8 @@ std::vector<std::string> Estimator::warnings() const {
   for (std::string& text : pipeline_->map.warnings()) texts.push_back(std::move(text));
   return texts;
 }
+
+std::vector<std::string> Estimator::notes() const { return pipeline_->objects.tracker().notes(); }
 
 Statistics Estimator::statistics() const { return pipeline_->log.statistics(); }
 

@@ -22,4 +22,17 @@ FeatureFrame FeatureStage::track(const SteadyFrame& steady, std::span<const Box>
   return result;
 }
 
+FeatureFrame FeatureStage::track(const Frame& frame, std::span<const Box> moving, const CameraRig& rig,
+                                 const TrajectoryStore& path) {
+  const auto timer = log_.time("tracking");
+  const auto turn = [&](Timestamp earlier, Timestamp later) -> std::optional<Matrix3> {
+    const Pose* from = path.find(earlier);
+    const Pose* to = path.find(later);
+    if (from == nullptr || to == nullptr) return std::nullopt;
+    return to->linear().transpose() * from->linear();
+  };
+  tracker_.track(frame, rig, {.turn = turn, .turn_is_sure = true}, moving);
+  return make_feature_frame(rig, frame.stamp, tracker_.features());
+}
+
 }  // namespace orcvio

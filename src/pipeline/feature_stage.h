@@ -15,6 +15,9 @@ class FeatureStage {
 
   /// Leaves out features on the `moving` objects. The odometry lends its gyroscope and its refined cameras.
   FeatureFrame track(const SteadyFrame& steady, std::span<const Box> moving, const Odometry& odometry);
+  /// The same along a known path, which must have this frame's pose.
+  FeatureFrame track(const Frame& frame, std::span<const Box> moving, const CameraRig& rig,
+                     const TrajectoryStore& path);
   void drop(std::span<const std::int64_t> outliers) { tracker_.drop(outliers); }
 
   /// Those of the last frame, for each camera.

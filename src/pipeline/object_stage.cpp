@@ -11,6 +11,10 @@ namespace orcvio {
 namespace {
 
 constexpr double kLatestDetections = 0.5;
+/// How long the box of a person or an animal stands in for frames that the detector skips.
+constexpr double kLivingBoxSeconds = 0.4;
+/// A doubtful one, which may be as large as the frame, does not blind the tracker.
+constexpr double kLeastLivingScore = 0.35;
 
 }  // namespace
 
@@ -20,6 +24,8 @@ ObjectStage::ObjectStage(const Calibration& calibration, const ObjectOptions& op
 
 void ObjectStage::add_frame(const Frame& frame, const std::vector<Detection>& detections) {
   waiting_.push_back({frame.stamp, frame.image, detections});
+  newest_ = frame.stamp;
+  note_detections(frame.stamp, detections);
   while (to_seconds(frame.stamp - waiting_.front().stamp) > Initializer::kLongestSpan) waiting_.pop_front();
   while (!handed_on_.empty() && to_seconds(frame.stamp - handed_on_.front().stamp) > LongWindow::kSeconds) {
     handed_on_.pop_front();
@@ -29,6 +35,24 @@ void ObjectStage::add_frame(const Frame& frame, const std::vector<Detection>& de
   }
 }
 
+void ObjectStage::note_detections(Timestamp stamp, std::span<const Detection> detections) {
+  if (detections.empty()) return;
+  last_detected_ = stamp;
+  living_boxes_.clear();
+  for (const Detection& detection : detections) {
+    if (detection.score >= kLeastLivingScore && tracker_.is_alive(detection.label))
+      living_boxes_.push_back(detection.box);
+  }
+}
+
+std::vector<Box> ObjectStage::moving_boxes() const {
+  std::vector<Box> boxes = tracker_.moving_boxes();
+  if (last_detected_ && to_seconds(newest_ - *last_detected_) < kLivingBoxSeconds) {
+    boxes.insert(boxes.end(), living_boxes_.begin(), living_boxes_.end());
+  }
+  return boxes;
+}
+
 void ObjectStage::add_features(const FeatureFrame& features) {
   if (waiting_.empty() || waiting_.back().stamp != features.stamp) return;
   const FeatureObservation* first = nullptr;
@@ -36,6 +60,7 @@ void ObjectStage::add_features(const FeatureFrame& features) {
     if (first != nullptr && first->id == view.id)
       waiting_.back().matches.push_back({first->pixel, view.camera, view.pixel});
     first = view.camera == 0 ? &view : nullptr;
+    if (first != nullptr) waiting_.back().features.push_back({view.id, view.pixel});
   }
 }
 
@@ -48,6 +73,7 @@ bool ObjectStage::add_detections(Timestamp stamp, const std::vector<Detection>& 
   const auto frame = std::ranges::find(waiting_, stamp, &Waiting::stamp);
   if (frame == waiting_.end()) return false;
   frame->detections.insert(frame->detections.end(), detections.begin(), detections.end());
+  note_detections(stamp, frame->detections);
   return true;
 }
 
@@ -63,14 +89,17 @@ void ObjectStage::advance(bool everything) {
     Waiting& frame = waiting_.front();
     const Pose* pose = trajectory_.find(frame.stamp);
     if (pose == nullptr) continue;
+    if (!frame.features.empty()) ranger_.follow(frame.stamp, frame.features);
     DetectedView view{frame.stamp, *pose, std::move(frame.detections)};
     if (!view.detections.empty()) {
       handed_on_.push_back({frame.stamp, {}, view.detections});
       view.shutter = shutter_at(trajectory_.poses(), frame.stamp);
       view.points = triangulate_matches(rig_, view.shutter.motion, frame.matches);
+      if (!frame.features.empty()) view.tracked_points = ranger_.points(rig_.front().lens, trajectory_.poses());
     }
     tracker_.observe(view, frame.image);
   }
+  if (everything) ranger_.clear();
 }
 
 ScaleVotes ObjectStage::vote_on_scale(std::vector<StampedPose> path) const {

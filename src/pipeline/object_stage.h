@@ -14,7 +14,7 @@ class ObjectStage {
   ObjectStage(const Calibration& calibration, const ObjectOptions& options, const TrajectoryStore& trajectory);
 
   void add_frame(const Frame& frame, const std::vector<Detection>& detections);
-  /// Takes the features of the frame just added. Those that two cameras see give its objects their depths.
+  /// Takes the features of the frame just added. They give its objects their depths.
   void add_features(const FeatureFrame& features);
   /// Takes the cameras' mountings and readout times, as the odometry has refined them.
   void use_calibration(const Calibration& calibration) { rig_ = camera_rig(calibration); }
@@ -27,6 +27,10 @@ class ObjectStage {
   /// What the objects detected in the last seconds say of the scale of the camera's path.
   [[nodiscard]] ScaleVotes vote_on_scale(std::vector<StampedPose> path) const;
 
+  /// Where features would not be on the still world: the boxes of people and animals, and of objects that move.
+  [[nodiscard]] std::vector<Box> moving_boxes() const;
+  /// Whether any frame has had a detection.
+  [[nodiscard]] bool has_detected() const { return last_detected_.has_value(); }
   /// Those of the newest frame.
   [[nodiscard]] const std::vector<Detection>& detections() const;
   [[nodiscard]] ObjectTracker& tracker() { return tracker_; }
@@ -38,13 +42,19 @@ class ObjectStage {
     Image image;
     std::vector<Detection> detections;
     std::vector<StereoMatch> matches = {};
+    std::vector<Feature> features = {};  ///< The first camera's.
   };
 
+  void note_detections(Timestamp stamp, std::span<const Detection> detections);
   [[nodiscard]] Shutter shutter_at(std::span<const StampedPose> path, Timestamp stamp) const;
 
   CameraRig rig_;
   ObjectTracker tracker_;
+  FeatureRanger ranger_;
   const TrajectoryStore& trajectory_;
+  Timestamp newest_ = 0;
+  std::optional<Timestamp> last_detected_;
+  std::vector<Box> living_boxes_;  ///< At that frame.
   std::deque<Waiting> waiting_;
   std::deque<Waiting>
       handed_on_;  ///< Those with detections, without their images, for as long as votes may be asked of them.

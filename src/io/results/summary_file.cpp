@@ -10,6 +10,7 @@ std::string summary_text(const Summary& summary) {
   Json json;
   json["format_version"] = 1;
   json["warnings"] = summary.warnings;
+  json["notes"] = summary.notes;
   json["arguments"] = summary.arguments;
   Options options = summary.options;
   for (const OptionField& field : option_fields(options)) {

@@ -22,6 +22,7 @@ struct Summary {
   std::vector<CameraSummary> cameras;
   std::vector<Loop> loops;
   std::vector<std::string> warnings;
+  std::vector<std::string> notes;
 };
 
 /// The content of summary.json.

@@ -10,23 +10,60 @@
 namespace orcvio {
 namespace {
 
-/// The point nearest to the rays of one keypoint, if they spread enough to place it.
+/// The point nearest to some rays.
+class RayMeeting {
+ public:
+  void add(const Sighting& sighting, const Vector3& ray, const RowTime& row) {
+    const Vector3 direction = sighting.world_from_camera.linear() * ray;
+    const Matrix3 across = Matrix3::Identity() - direction * direction.transpose();
+    information_ += across;
+    sum_ += across * (sighting.world_from_camera * row.eye);
+    ++count_;
+  }
+
+  /// Nothing unless they spread enough to place it.
+  [[nodiscard]] std::optional<Vector3> point() const {
+    constexpr double kLeastSpread = 1.5 * kDegree;
+    if (count_ < 2 || (information_ / count_).determinant() < square(kLeastSpread)) return std::nullopt;
+    return information_.inverse() * sum_;
+  }
+
+ private:
+  Matrix3 information_ = Matrix3::Zero();
+  Vector3 sum_ = Vector3::Zero();
+  int count_ = 0;
+};
+
 std::optional<Vector3> triangulate_keypoint(std::span<const Sighting> sightings, int index) {
-  constexpr double kLeastSpread = 1.5 * kDegree;
-  Matrix3 information = Matrix3::Zero();
-  Vector3 sum = Vector3::Zero();
-  int count = 0;
+  RayMeeting rays;
   for (const Sighting& sighting : sightings) {
     const auto keypoint = std::ranges::find(sighting.keypoints, index, &KeypointRay::index);
-    if (keypoint == sighting.keypoints.end()) continue;
-    const Vector3 ray = sighting.world_from_camera.linear() * keypoint->ray;
-    const Matrix3 across = Matrix3::Identity() - ray * ray.transpose();
-    information += across;
-    sum += across * (sighting.world_from_camera * keypoint->row.eye);
-    ++count;
+    if (keypoint != sighting.keypoints.end()) rays.add(sighting, keypoint->ray, keypoint->row);
   }
-  if (count < 2 || (information / count).determinant() < square(kLeastSpread)) return std::nullopt;
-  return information.inverse() * sum;
+  return rays.point();
+}
+
+const Sighting& clearest(const ObjectClass& type, std::span<const Sighting> sightings) {
+  const auto doubt = [&](const Sighting& sighting) {
+    const auto covered = 4 - std::ranges::count(sighting.edges, Cover::kNone, &Edge::cover);
+    return range_from_box(type, sighting) * (sighting.truncated() ? 10 : 1) * (1 + covered);
+  };
+  return *std::ranges::min_element(sightings, {}, doubt);
+}
+
+/// An object at this range that fills the box, as far as the box shows all of it. One whose foot may be hidden hangs
+/// from the box's top.
+Instance filling(const ObjectClass& type, const Sighting& sighting, double range) {
+  Instance instance = mean_instance(type, sighting.world_from_camera * (range * sighting.ray), 0);
+  const double factor = range / range_from_box(type, sighting);
+  const double most = std::exp(2 * std::hypot(type.scale_spread, type.size_spread.minCoeff()));
+  instance.size *= type.hidden > 0 ? std::clamp(factor, 1 / most, most) : factor;
+  const int head = (sighting.foot() + 2) % 4;
+  if (type.hidden == 0 || sighting.edges[head].cover == Cover::kImageBorder) return instance;
+  const double top = (sighting.world_from_camera * (range * sighting.ray_on(head))).z();
+  double& height = instance.world_from_object.translation().z();
+  height = std::min(height, top - instance.size.z() / 2);
+  return instance;
 }
 
 /// The symmetric Q with Q44 = -1 that best satisfies plane' Q plane = 0, about `origin` and in units of `length`.
@@ -96,12 +133,18 @@ std::optional<Instance> guess_from_quadric(const ObjectClass& type, std::span<co
 }
 
 Vector3 position_from_height(const ObjectClass& type, std::span<const Sighting> sightings) {
-  const auto doubt = [&](const Sighting& sighting) {
-    const auto covered = 4 - std::ranges::count(sighting.edges, Cover::kNone, &Edge::cover);
-    return range_from_height(sighting, type.size) * (sighting.truncated() ? 10 : 1) * (1 + covered);
-  };
-  const Sighting& best = *std::ranges::min_element(sightings, {}, doubt);
-  return best.world_from_camera * (range_from_height(best, type.size) * best.ray);
+  const Sighting& best = clearest(type, sightings);
+  return best.world_from_camera * (range_from_box(type, best) * best.ray);
+}
+
+std::optional<Instance> guess_from_rays(const ObjectClass& type, std::span<const Sighting> sightings) {
+  RayMeeting rays;
+  for (const Sighting& sighting : sightings) rays.add(sighting, sighting.ray_on((sighting.foot() + 2) % 4), {});
+  const std::optional<Vector3> point = rays.point();
+  if (!point) return std::nullopt;
+  const Sighting& best = clearest(type, sightings);
+  const double range = best.ray.dot(best.world_from_camera.inverse() * *point);
+  return range > 0 ? std::optional(filling(type, best, range)) : std::nullopt;
 }
 
 std::optional<Instance> guess_from_depth(const ObjectClass& type, std::span<const Sighting> sightings) {
@@ -110,10 +153,8 @@ std::optional<Instance> guess_from_depth(const ObjectClass& type, std::span<cons
   };
   const Sighting& best = *std::ranges::min_element(sightings, {}, doubt);
   if (!best.depth) return std::nullopt;
-  const double range = best.depth->metres + type.size.head<2>().minCoeff() / 2;
-  Instance instance = mean_instance(type, best.world_from_camera * (range * best.ray), 0);
-  instance.size *= range / range_from_height(best, type.size);
-  return instance;
+  const double nearness = type.scale_spread > 0 ? std::min(1.0, best.depth->metres / range_from_box(type, best)) : 1;
+  return filling(type, best, best.depth->metres + nearness * type.size.head<2>().minCoeff() / 2);
 }
 
 std::vector<Instance> first_guesses(const ObjectClass& type, std::span<const Sighting> sightings) {
@@ -122,13 +163,20 @@ std::vector<Instance> first_guesses(const ObjectClass& type, std::span<const Sig
   if (auto guess = guess_from_quadric(type, sightings)) guesses.push_back(std::move(*guess));
   const Vector3 first_ray = sightings.front().world_ray();
   const auto add_headings = [&](Instance guess) {
-    for (int i = 0; i < 4; ++i) {
+    // An outline is the same after half a turn, and a round one after any.
+    const bool round = type.parts.empty() && type.keypoints.empty() && type.size.x() == type.size.y();
+    const int count = round ? 1 : type.parts.size() > 1 ? 8 : 4;
+    for (int i = 0; i < count; ++i) {
       const double heading = std::atan2(first_ray.y(), first_ray.x()) + i * 45 * kDegree;
       guess.world_from_object.linear() = exp_so3(heading * Vector3::UnitZ());
       guesses.push_back(guess);
     }
   };
-  add_headings(mean_instance(type, position_from_height(type, sightings), 0));
+  const Sighting& best = clearest(type, sightings);
+  add_headings(filling(type, best, range_from_box(type, best)));
+  if (type.hidden > 0 || type.scale_spread > 0) {
+    if (auto guess = guess_from_rays(type, sightings)) add_headings(std::move(*guess));
+  }
   if (auto guess = guess_from_depth(type, sightings)) add_headings(std::move(*guess));
   return guesses;
 }

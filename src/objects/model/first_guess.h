@@ -23,10 +23,13 @@ std::optional<Instance> guess_from_quadric(const ObjectClass& type, std::span<co
 /// Places an object of the class's height in the sighting that shows it best.
 Vector3 position_from_height(const ObjectClass& type, std::span<const Sighting> sightings);
 
-/// Places an object behind the most precise stereo depth, and sizes it to fill that box. Nothing without a depth.
+/// Places an object where the rays through the middles of its boxes' tops meet. Nothing without parallax.
+std::optional<Instance> guess_from_rays(const ObjectClass& type, std::span<const Sighting> sightings);
+
+/// Places an object behind the most precise depth, and sizes it to fill that box. Nothing without a depth.
 std::optional<Instance> guess_from_depth(const ObjectClass& type, std::span<const Sighting> sightings);
 
-/// Those of the above that succeed; the last two at several headings.
+/// Those of the above that succeed; the last three at several headings.
 std::vector<Instance> first_guesses(const ObjectClass& type, std::span<const Sighting> sightings);
 
 }  // namespace orcvio

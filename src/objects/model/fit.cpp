@@ -12,19 +12,22 @@ namespace {
 class ReducedSystem {
  public:
   ReducedSystem(const Linearisation& linearisation, const Instance& instance, double sigma) {
+    blocks_.reserve(instance.deformations.size());
     for (const Vector3& deformation : instance.deformations) {
       blocks_.push_back({Matrix3::Identity() / square(sigma), deformation / square(sigma)});
     }
     for (const Term& term : linearisation.terms) {
       add_row(term.by_core.row(0), term.value[0]);
-      add_row(term.by_core.row(1), term.value[1]);
+      if (term.sighting < 0 || term.keypoint >= 0) add_row(term.by_core.row(1), term.value[1]);
       if (term.keypoint < 0) continue;
       Block& block = blocks_[term.keypoint];
+      block.seen = true;
       block.information += term.by_deformation.transpose() * term.by_deformation;
       block.gradient += term.by_deformation.transpose() * term.value;
       block.coupling += term.by_deformation.transpose().lazyProduct(term.by_core);
     }
     for (const Block& block : blocks_) {
+      if (!block.seen) continue;
       const Matrix<3, kCoreSize> gain = block.information.inverse().lazyProduct(block.coupling);
       information_.noalias() -= block.coupling.transpose().lazyProduct(gain);
       gradient_.noalias() -= gain.transpose().lazyProduct(block.gradient);
@@ -51,6 +54,7 @@ class ReducedSystem {
     Matrix3 information;
     Vector3 gradient;
     Matrix<3, kCoreSize> coupling = Matrix<3, kCoreSize>::Zero();
+    bool seen = false;
   };
 
   /// Fills the lower triangle, which is all that the factorisation reads. Most rows have few entries, and many none.
@@ -109,7 +113,8 @@ Fit refine_object(const ObjectProblem& problem, const Instance& start, int itera
     }
   }
   fit.covariance = system.covariance(fit.instance);
-  fit.cost = current.cost;
+  fit.cost = current.cost + current.tie_break;
+  fit.hidden_share = current.hidden_share;
   fit.outlier_share = current.outlier_share;
   return fit;
 }
@@ -118,13 +123,17 @@ Fit search_object(const ObjectProblem& problem) {
   constexpr int kTrialSightings = 6;
   constexpr int kTrialIterations = 6;
   constexpr int kFinalIterations = 15;
+  constexpr std::size_t kFinalists = 3;
   const ObjectProblem trial = problem.sampled(kTrialSightings);
-  std::optional<Fit> best;
-  for (const Instance& guess : first_guesses(problem.type(), problem.sightings())) {
-    Fit fit = refine_object(trial, guess, kTrialIterations);
-    if (!best || fit.cost < best->cost) best = std::move(fit);
-  }
-  return refine_object(problem, best.value().instance, kFinalIterations);
+  const std::vector<Instance> guesses = first_guesses(problem.type(), problem.sightings());
+  std::vector<Fit> trials;
+  trials.reserve(guesses.size());
+  for (const Instance& guess : guesses) trials.push_back(refine_object(trial, guess, kTrialIterations));
+  std::ranges::stable_sort(trials, {}, &Fit::cost);
+  // Hidden edges make more minima, and a few sightings tell those apart less well.
+  trials.resize(std::min<std::size_t>(trials.size(), problem.type().parts.empty() ? 1 : kFinalists));
+  for (Fit& fit : trials) fit = refine_object(problem, fit.instance, kFinalIterations);
+  return std::ranges::min(trials, {}, &Fit::cost);
 }
 
 Matrix<7, 7> box_covariance(const Fit& fit) {

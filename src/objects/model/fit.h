@@ -9,8 +9,12 @@ struct Fit {
   CoreMatrix covariance = CoreMatrix::Identity();
   double cost = 0;
   double outlier_share = 0;
+  double hidden_share = 0;
   bool converged = false;
 };
+
+/// An object tells nothing of the scale if its foot is hidden in more than this share of its sightings.
+constexpr double kMostHiddenForScale = 0.5;
 
 /// Minimises Eq. (17) by Levenberg-Marquardt from `start`, with the deformations marginalised. Turns the object round
 /// if most keypoints say so.

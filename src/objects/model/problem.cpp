@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "core/time.h"
+#include "objects/model/losses.h"
+#include "objects/model/parts.h"
 
 namespace orcvio {
 namespace {
@@ -12,11 +14,16 @@ namespace {
 /// The change of view, and the time, over which a detector's errors become unrelated.
 constexpr double kCorrelatedView = 0.2;
 constexpr double kCorrelatedSeconds = 3;
-/// Cauchy's loss halves the weight of a residual of this many sigmas.
-constexpr double kCauchyScale = 1.5;
-constexpr double kOutlierSigmas = 3.5;
 /// How much wider an edge's error is towards a part that is not seen.
 constexpr double kHiddenSlack = 8;
+/// For a class that is often hidden, the chance that an edge is hidden if something lies across it. Otherwise it is
+/// the class's own for the foot, and this share of that for the other sides.
+constexpr double kCoveredChance = 0.8;
+constexpr double kHiddenSideShare = 0.25;
+/// How much wider the errors of its edges are when the border cuts its box.
+constexpr double kTruncatedSlack = 1.5;
+/// The cost of each view in which it has its back to what hides it.
+constexpr double kFacingAwayCost = 1;
 /// The cost of supposing that one sighting confused front and back.
 constexpr double kConfusionCost = 5;
 /// A network finds all keypoints in one look, and they err together: a sighting is worth at most this many.
@@ -29,29 +36,6 @@ constexpr double kLineUpSigma = 4 * kDegree;
 constexpr double kDriftAlong = 0.015;
 constexpr double kDriftAcross = 0.002;
 
-double cauchy_cost(double squared) { return square(kCauchyScale) * std::log1p(squared / square(kCauchyScale)); }
-
-void scale_term(Term& term, double factor) {
-  term.value *= factor;
-  term.by_core *= factor;
-  term.by_deformation *= factor;
-}
-
-/// Weighted counts of measurements.
-struct OutlierTally {
-  double all = 0;
-  double outliers = 0;
-};
-
-/// Applies the weight and Cauchy's loss to the term, and returns its cost.
-double robustify(Term& term, double weight, OutlierTally& tally) {
-  const double squared = term.value.squaredNorm();
-  tally.all += weight;
-  if (squared > square(kOutlierSigmas)) tally.outliers += weight;
-  scale_term(term, std::sqrt(weight / (1 + squared / square(kCauchyScale))));
-  return weight * cauchy_cost(squared);
-}
-
 template <int Rows>
 void add_prior_rows(const Residual<Rows>& residual, Linearisation& result) {
   for (int row = 0; row < Rows; ++row) {
@@ -62,12 +46,12 @@ void add_prior_rows(const Residual<Rows>& residual, Linearisation& result) {
   result.cost += residual.value.squaredNorm();
 }
 
-/// A van may be called a car, and a stool a chair. So where a depth measures the size, the prior on what the three
+/// A van may be called a car, and a stool a chair. So where stereo measures the size, the prior on what the three
 /// sides have in common gets Cauchy's loss. That on their proportions stays Gaussian.
 void add_heavy_tailed_size_prior(const Residual<3>& size, Linearisation& result) {
   const Vector3 common = size.by_core.middleCols<3>(kLogSizeAt).rowwise().sum().normalized();
   const double squared = square(common.dot(size.value));
-  const double weight = 1 / (1 + squared / square(kCauchyScale));
+  const double weight = cauchy_weight(squared);
   const Matrix3 scaling = Matrix3::Identity() - (1 - std::sqrt(weight)) * common * common.transpose();
   add_prior_rows(Residual<3>{scaling * size.value, scaling * size.by_core}, result);
   result.cost += cauchy_cost(squared) - weight * squared;
@@ -103,18 +87,43 @@ Residual<3> velocity_residual(const ObjectClass& type, const Instance& instance,
   return residual;
 }
 
+/// The back of a chair above a table looks the same whichever way the seat points. But seats face what hides them.
+double facing_cost(const ObjectClass& type, const Viewpoint& viewpoint) {
+  if (type.parts.size() < 2 || type.symmetry == 2) return 0;
+  return kFacingAwayCost * (1 - viewpoint.eye({}).head<2>().normalized().x()) / 2;
+}
+
 void add_edges(const ObjectClass& type, const Instance& instance, const Viewpoint& viewpoint, const Sighting& sighting,
                double weight, OutlierTally& tally, Linearisation& result) {
+  const int foot = type.hidden > 0 ? sighting.foot() : -1;
+  const double sharpness = type.hidden > 0 && sighting.truncated() ? 1 / kTruncatedSlack : 1;
+  tally.views += weight;
   for (int side = 0; side < 4; ++side) {
     const Edge& edge = sighting.edges[side];
-    const Residual<1> residual = bounding_box_residual(type, instance, viewpoint, edge, side);
-    const bool sticks_out = residual.value[0] > 0;
-    if (sticks_out && edge.cover == Cover::kImageBorder) continue;
+    const Residual<1> residual = type.parts.empty() ? bounding_box_residual(type, instance, viewpoint, edge, side)
+                                                    : visible_edge_residual(type, instance, viewpoint, sighting, side);
+    const double sigmas = sharpness * residual.value[0];
+    if (sigmas > 0 && edge.cover == Cover::kImageBorder) continue;
     Term& term = result.terms.emplace_back();
-    term.value[0] = residual.value[0];
-    term.by_core.row(0) = residual.by_core;
-    if (sticks_out && edge.cover == Cover::kPartial) scale_term(term, 1 / kHiddenSlack);
-    result.cost += robustify(term, weight, tally);
+    term.value[0] = sigmas;
+    term.by_core.row(0) = sharpness * residual.by_core;
+    // Parts are cut at the border, so an edge beside it still touches them.
+    const bool covered = type.parts.empty() ? edge.cover == Cover::kPartial : edge.behind;
+    if (sigmas <= 0 || type.hidden == 0) {
+      if (sigmas > 0 && covered) scale_term(term, 1 / kHiddenSlack);
+      result.cost += robustify(term, weight, tally);
+    } else if (!covered && side != foot) {
+      tally.count(square(sigmas), weight);
+      apply_hidden_loss(term, kHiddenSideShare * type.hidden, weight, result.cost);
+    } else {
+      const double hidden = apply_hidden_loss(term, covered ? kCoveredChance : type.hidden, weight, result.cost);
+      if (sigmas <= kOutlierSigmas) {
+        tally.all += weight * (1 - hidden);
+      } else if (side == foot) {
+        tally.hidden_feet += weight;
+        result.tie_break += weight * facing_cost(type, viewpoint);
+      }
+    }
   }
 }
 
@@ -142,8 +151,8 @@ void add_keypoints(const ObjectClass& type, const Instance& instance, const View
   }
 }
 
-/// It is not tallied: points on an occluder do not make an object less real.
-void add_depth(const Residual<1>& residual, double weight, Linearisation& result) {
+/// It is not tallied: points on an occluder, or a wrong floor, do not make an object less real.
+void add_untallied(const Residual<1>& residual, double weight, Linearisation& result) {
   Term& term = result.terms.emplace_back();
   term.value[0] = residual.value[0];
   term.by_core.row(0) = residual.by_core;
@@ -212,7 +221,7 @@ ObjectProblem ObjectProblem::sampled(int count) const {
 
 void ObjectProblem::linearise(const Instance& instance, Linearisation& result) const {
   result.terms.clear();
-  result.cost = result.front_evidence = 0;
+  result.cost = result.front_evidence = result.tie_break = 0;
   OutlierTally tally;
   for (int i = 0; i < std::ssize(sightings_); ++i) {
     const Viewpoint viewpoint(instance, sightings_[i]);
@@ -222,20 +231,25 @@ void ObjectProblem::linearise(const Instance& instance, Linearisation& result) c
       add_keypoints(type_, instance, viewpoint, sightings_[i], keypoint_weights_[i], tally, result);
     }
     if (const std::optional<SurfaceDepth>& depth = sightings_[i].depth; depth && depth_weights_[i] > 0) {
-      add_depth(depth_residual(type_, instance, viewpoint, sightings_[i].ray, *depth), depth_weights_[i], result);
+      add_untallied(type_.parts.empty() ? depth_residual(type_, instance, viewpoint, sightings_[i].ray, *depth)
+                                        : part_point_residual(type_, instance, viewpoint, *depth),
+                    depth_weights_[i], result);
     }
     for (Term& term : std::span(result.terms).subspan(first)) term.sighting = i;
   }
   result.outlier_share = tally.all > 0 ? tally.outliers / tally.all : 0;
+  result.hidden_share = tally.hidden_feet / tally.views;
   add_priors(instance, result);
 }
 
 void ObjectProblem::add_priors(const Instance& instance, Linearisation& result) const {
-  if (depth_weights_.empty()) {
-    add_prior_rows(size_residual(type_, instance), result);
-  } else {
+  if (std::ranges::any_of(sightings_, [](const Sighting& one) { return one.depth && one.depth->stereo; })) {
     add_heavy_tailed_size_prior(size_residual(type_, instance), result);
+  } else {
+    add_prior_rows(size_residual(type_, instance), result);
   }
+  if (assumptions_.foot) add_untallied(level_residual(instance, -1, *assumptions_.foot), 1, result);
+  if (assumptions_.top) add_untallied(level_residual(instance, 1, *assumptions_.top), 1, result);
   add_prior_rows(upright_residual(type_, instance), result);
 
   Residual<4> bias{instance.edge_bias};

@@ -20,6 +20,10 @@ struct Linearisation {
   double cost = 0;          ///< The sum of robust squares, priors included.
   /// The weighted share of the sightings' free edges and keypoints that lie far from the instance.
   double outlier_share = 0;
+  /// The weighted share of the sightings in which something hides the instance's foot.
+  double hidden_share = 0;
+  /// A cost that only chooses among minima, and has no part in finding them.
+  double tie_break = 0;
   /// The evidence, as a difference in cost, that the instance's front is not its back. Zero without keypoints.
   double front_evidence = 0;
 };
@@ -30,6 +34,8 @@ struct Assumptions {
   /// Errors in the poses make a still object seem to move at a small share of this.
   Vector3 camera_velocity = Vector3::Zero();
   std::optional<double> path_heading = {};  ///< The direction in which the camera passes it.
+  std::optional<Level> foot = {};           ///< What it stands on.
+  std::optional<Level> top = {};            ///< Where the things stand that it carries.
 };
 
 /// The least-squares problem of one object. It refers to the class and the sightings, which must outlive it.

@@ -102,7 +102,11 @@ Residual<3> size_residual(const ObjectClass& type, const Instance& instance) {
   const Matrix3 common = Matrix3::Constant(1.0 / 3);
   const Matrix3 decorrelation =
       common / std::sqrt(1 + 2 * kSideCorrelation) + (Matrix3::Identity() - common) / std::sqrt(1 - kSideCorrelation);
-  const Matrix3 whitening = decorrelation * type.size_spread.cwiseInverse().asDiagonal();
+  Matrix3 whitening = decorrelation * type.size_spread.cwiseInverse().asDiagonal();
+  // The shared factor adds a term of rank one to the covariance.
+  const Vector3 growth = whitening.rowwise().sum();
+  const double relief = 1 - 1 / std::sqrt(1 + square(type.scale_spread) * growth.squaredNorm());
+  whitening -= relief / growth.squaredNorm() * growth * (growth.transpose() * whitening);
   Residual<3> residual;
   residual.value = whitening * instance.size.cwiseQuotient(type.size).array().log().matrix();
   residual.by_core.middleCols<3>(kLogSizeAt) = whitening;
@@ -111,6 +115,16 @@ Residual<3> size_residual(const ObjectClass& type, const Instance& instance) {
 
 double size_chi_square(const ObjectClass& type, const Instance& instance) {
   return size_residual(type, instance).value.squaredNorm();
+}
+
+Residual<1> level_residual(const Instance& instance, double end, const Level& level) {
+  const Vector3 up = instance.world_from_object.linear().row(2);
+  const double reach = end * instance.size.z() / 2;
+  Residual<1> residual;
+  residual.value[0] = (instance.world_from_object.translation().z() + reach - level.height) / level.sigma;
+  residual.by_core.segment<3>(kTwistAt) = up / level.sigma;
+  residual.by_core[kLogSizeAt + 2] = reach / level.sigma;
+  return residual;
 }
 
 Residual<2> upright_residual(const ObjectClass& type, const Instance& instance) {

@@ -59,7 +59,7 @@ KeypointResidual keypoint_residual(const ObjectClass& type, const Instance& inst
 double keypoint_misfit(const ObjectClass& type, const Instance& instance, const Viewpoint& viewpoint,
                        const KeypointRay& keypoint, bool half_turn);
 
-/// How much deeper along the sighting's `ray` the instance's visible surface lies than the stereo points on it.
+/// How much deeper along the sighting's `ray` the instance's visible surface lies than the points on it.
 Residual<1> depth_residual(const ObjectClass& type, const Instance& instance, const Viewpoint& viewpoint,
                            const Vector3& ray, const SurfaceDepth& depth);
 
@@ -70,6 +70,15 @@ Residual<3> size_residual(const ObjectClass& type, const Instance& instance);
 /// Its squared norm, and the value that one object in a hundred exceeds.
 double size_chi_square(const ObjectClass& type, const Instance& instance);
 constexpr double kUnusualSize = 11.3;
+
+/// The height in the world of a floor or a table's top.
+struct Level {
+  double height = 0;
+  double sigma = 1;
+};
+
+/// How far the instance's foot, for an `end` of -1, or its top, for 1, lies above a level.
+Residual<1> level_residual(const Instance& instance, double end, const Level& level);
 
 /// The lean from upright.
 Residual<2> upright_residual(const ObjectClass& type, const Instance& instance);

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "core/testing.h"
+#include "objects/model/parts.h"
 #include "objects/model/problem.h"
 #include "objects/model/test_scene.h"
 
@@ -83,6 +84,43 @@ TEST_P(Jacobians, OfTheDepth) {
   });
 }
 
+TEST_P(Jacobians, OfPartsThatAreCutOrWhole) {
+  type.parts = {{Vector3(-0.5, -0.5, -0.5), Vector3(0.5, 0.5, 0)}, {Vector3(-0.4, -0.4, 0), Vector3(0.1, 0.4, 0.5)}};
+  for (const double pitch : {0.0, 0.04}) {
+    sighting.edges[kBottom].normal = exp_so3({pitch, 0, 0}) * sighting.edges[kBottom].normal;
+    sighting.edges[kBottom].behind = pitch > 0;
+    for (int side = 0; side < 4; ++side) {
+      expect_numerical_agreement([&](const Instance& at, const Viewpoint& viewpoint) {
+        return visible_edge_residual(type, at, viewpoint, sighting, side);
+      });
+    }
+  }
+  for (const double metres : {11.0, 14.0}) {
+    expect_numerical_agreement([&](const Instance& at, const Viewpoint& viewpoint) {
+      return part_point_residual(type, at, viewpoint, {metres, 0.4, metres * sighting.ray});
+    });
+  }
+}
+
+TEST_P(Jacobians, OfALevel) {
+  const auto foot = [&](const Eigen::VectorXd& step) -> Eigen::VectorXd {
+    return level_residual(stepped(instance, step), -1, {0.1, 0.05}).value;
+  };
+  EXPECT_LT(largest_difference(level_residual(instance, -1, {0.1, 0.05}).by_core, numerical_jacobian(kCoreSize, foot)),
+            1e-6);
+}
+
+TEST(SizePrior, HasTheCovarianceOfItsSidesAndTheirSharedScale) {
+  ObjectClass type = car_class();
+  type.scale_spread = 0.5;
+  const Matrix3 whitening =
+      size_residual(type, mean_instance(type, Vector3::Zero(), 0)).by_core.middleCols<3>(kLogSizeAt);
+  const Matrix3 correlation = Matrix3::Constant(0.3) + 0.7 * Matrix3::Identity();
+  const Matrix3 expected =
+      type.size_spread.asDiagonal() * correlation * type.size_spread.asDiagonal() + Matrix3::Constant(0.25);
+  EXPECT_LT(largest_difference((whitening.transpose() * whitening).inverse(), expected), 1e-9);
+}
+
 TEST_P(Jacobians, OfSizeAndLean) {
   const auto size = [&](const Eigen::VectorXd& step) -> Eigen::VectorXd {
     return size_residual(type, stepped(instance, step)).value;
@@ -98,6 +136,7 @@ TEST_P(Jacobians, OfTheWholeRobustCost) {
   std::vector<Sighting> sightings = exact_sightings(type, mean_instance(type, {14, 3, 0.75}, 0.6), straight_drive(10));
   for (const bool moving : {false, true}) {
     if (moving) sightings[3].depth = {9, 0.4};
+    type.hidden = moving ? 0 : 0.5;
     const ObjectProblem problem(type, sightings, {14, 3, 0.75}, {moving, Vector3(10, 0, 0), 0.55});
     Linearisation result;
     problem.linearise(instance, result);

@@ -82,6 +82,12 @@ bool Sighting::truncated() const {
   return std::ranges::any_of(edges, [](const Edge& edge) { return edge.cover == Cover::kImageBorder; });
 }
 
+int Sighting::foot() const {
+  const Vector3 up = world_from_camera.linear().row(2);
+  return static_cast<int>(std::ranges::min_element(edges, {}, [&](const Edge& edge) { return edge.normal.dot(up); }) -
+                          edges.begin());
+}
+
 void Sighting::scale_path(double factor) {
   world_from_camera.translation() *= factor;
   for (Edge& edge : edges) edge.row.eye *= factor;
@@ -147,7 +153,7 @@ void mark_hidden_edges(const Box& box, const Box& nearer, Sighting& sighting) {
     const double shared = std::min(own[along + 2], other[along + 2]) - std::max(own[along], other[along]);
     const bool hidden =
         beyond > other[across] && beyond < other[across + 2] && shared > kHiddenShare * (own[along + 2] - own[along]);
-    if (hidden && sighting.edges[side].cover == Cover::kNone) sighting.edges[side].cover = Cover::kPartial;
+    if (hidden) sighting.edges[side].hide();
   }
 }
 
@@ -165,6 +171,14 @@ double range_from_height(const Sighting& sighting, const Vector3& size) {
     angle -= sighting.edges[side].normal.dot(sighting.ray);
   }
   return reach / std::max(angle, 1e-4);
+}
+
+double range_from_box(const ObjectClass& type, const Sighting& sighting) {
+  const double range = range_from_height(sighting, type.size);
+  if (type.hidden == 0) return range;
+  const int side = 1 - sighting.foot() % 2;
+  const double angle = -(sighting.edges[side].normal + sighting.edges[side + 2].normal).dot(sighting.ray);
+  return std::min(range, type.size.head<2>().maxCoeff() / std::max(angle, 1e-4));
 }
 
 double view_change(const Sighting& a, const Sighting& b, const Vector3& point) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/types.h"
+#include "objects/model/object_class.h"
 #include "orcvio/calibration.h"
 #include "orcvio/measurements.h"
 #include "sensors/camera_rig.h"
@@ -45,6 +46,12 @@ struct Edge {
   double bias_sigma = 0;             ///< Of the error that stays along a track.
   Cover cover = Cover::kNone;
   RowTime row = {};
+  bool behind = false;  ///< Whether something nearer lies across it.
+
+  void hide() {
+    behind = true;
+    if (cover == Cover::kNone) cover = Cover::kPartial;
+  }
 };
 
 struct KeypointRay {
@@ -54,10 +61,12 @@ struct KeypointRay {
   RowTime row = {};
 };
 
-/// The typical depth of an object's visible surface along the sighting's ray, as stereo points give it.
+/// The typical depth of an object's visible surface along the sighting's ray, as the points in its box give it.
 struct SurfaceDepth {
   double metres = 0;
   double sigma = 1;
+  Vector3 point = Vector3::Zero();  ///< One of those at that depth, in the camera's frame.
+  bool stereo = true;               ///< If not, it comes from the camera's travel, and holds only for a still object.
 };
 
 /// One observation of an object: its box and keypoints in one frame. The pose is a copy from the trajectory, which
@@ -73,6 +82,12 @@ struct Sighting {
 
   /// Whether the image's border cuts the box.
   [[nodiscard]] bool truncated() const;
+  /// The side that is lowest in the world. The camera may be mounted on its side.
+  [[nodiscard]] int foot() const;
+  /// The ray through the middle of a side.
+  [[nodiscard]] Vector3 ray_on(int side) const {
+    return (ray - edges[side].normal.dot(ray) * edges[side].normal).normalized();
+  }
   [[nodiscard]] Vector3 world_ray() const { return world_from_camera.linear() * ray; }
   /// Multiplies the camera's positions, as a new unit of length does.
   void scale_path(double factor);
@@ -93,6 +108,10 @@ void mark_hidden_edges(const Box& box, const Box& nearer, Sighting& sighting);
 
 /// The distance at which an upright object of this size fills the box from top to bottom.
 double range_from_height(const Sighting& sighting, const Vector3& size);
+
+/// The same for an object of the class's mean size. If its foot may be hidden, then it is no farther than where its
+/// longest side fills the box's width.
+double range_from_box(const ObjectClass& type, const Sighting& sighting);
 
 /// How unlike two views of an object at `point` are: the baseline over the range, or the angle between the rays.
 double view_change(const Sighting& a, const Sighting& b, const Vector3& point);

@@ -10,22 +10,57 @@ namespace {
 /// Boxes that overlap this much show one thing.
 constexpr double kDuplicateOverlap = 0.75;
 
-bool is_duplicate(const DetectedView& view, const Match& match, std::span<const Match> others) {
+/// As the boxes of a whole chair and of its back do.
+bool share_three_sides(const Box& a, const Box& b) {
+  constexpr double kSameSideShare = 0.12;
+  const Eigen::Array2d limit =
+      kSameSideShare *
+      Eigen::Array2d(a.right - a.left, a.bottom - a.top).max(Eigen::Array2d(b.right - b.left, b.bottom - b.top));
+  const Eigen::Array4d gaps(a.left - b.left, a.top - b.top, a.right - b.right, a.bottom - b.bottom);
+  return (gaps.abs() < limit.replicate<2, 1>()).count() >= 3;
+}
+
+bool is_duplicate(const DetectedView& view, const ObjectClass& type, const Match& match,
+                  std::span<const Match> others) {
   const Detection& own = view.detections[match.detection];
   return std::ranges::any_of(others, [&](const Match& other) {
     const Detection& rival = view.detections[other.detection];
     return other.type == match.type &&
            std::pair(rival.score, other.detection) > std::pair(own.score, match.detection) &&
-           box_overlap(own.box, rival.box) > kDuplicateOverlap;
+           (box_overlap(own.box, rival.box) > kDuplicateOverlap ||
+            (type.hidden > 0 && share_three_sides(own.box, rival.box)));
   });
 }
 
 /// Of things that stand on one floor, below the camera, the nearer has its foot lower. That holds for boxes of no known
 /// class too, and unlike a box's height it is hardly changed by an unusual size.
 double foot_depression(const Sighting& sighting) {
-  const Vector3 down = -sighting.world_from_camera.linear().row(2);
-  const Edge& foot = *std::ranges::max_element(sighting.edges, {}, [&](const Edge& e) { return e.normal.dot(down); });
-  return (sighting.ray - foot.normal.dot(sighting.ray) * foot.normal).normalized().dot(down);
+  return -(sighting.world_from_camera.linear() * sighting.ray_on(sighting.foot())).z();
+}
+
+/// Marks what the box itself shows to be missing. One that is too squat for its class lacks its foot, and a detector
+/// often ends the box of a large thing well before the border that cuts it.
+void mark_missing_edges(const Lens& lens, const ObjectClass& type, const Box& box, Sighting& sighting) {
+  constexpr double kSquatness = 1.3;
+  constexpr double kNearBorderShare = 0.1;
+  if (range_from_height(sighting, type.size) > kSquatness * range_from_box(type, sighting))
+    sighting.edges[sighting.foot()].hide();
+  const Eigen::Array4d room(box.left, box.top, lens.width - 1 - box.right, lens.height - 1 - box.bottom);
+  const Eigen::Array2d extent(box.right - box.left, box.bottom - box.top);
+  for (int side = 0; side < 4; ++side) {
+    if (room[side] < kNearBorderShare * extent[side % 2]) sighting.edges[side].hide();
+  }
+}
+
+std::optional<SurfaceDepth> depth_in(const DetectedView& view, const Match& match, const ObjectClass& type,
+                                     std::span<const Box> nearer) {
+  const Box& box = view.detections[match.detection].box;
+  std::optional<SurfaceDepth> depth = surface_depth(match.sighting, box, type, view.points, nearer);
+  // Points on a thing that drives along the camera's path would be where a still one of another size is.
+  if (depth || type.can_move) return depth;
+  depth = surface_depth(match.sighting, box, type, view.tracked_points, nearer);
+  if (depth) depth->stereo = false;
+  return depth;
 }
 
 }  // namespace
@@ -61,20 +96,29 @@ std::vector<Match> Associator::sight(const DetectedView& view) const {
   }
   std::vector<Match> matches;
   for (std::size_t i = 0; i < all.size(); ++i) {
-    if (all[i].type < 0 || is_duplicate(view, all[i], all)) continue;
+    if (all[i].type < 0) continue;
+    const ObjectClass& type = classes_[all[i].type];
+    if (type.alive || is_duplicate(view, type, all[i], all)) continue;
     Match& match = matches.emplace_back(all[i]);
     const Box& box = view.detections[match.detection].box;
-    const Vector3& size = classes_[match.type].size;
-    roll_edges(lens_, box, view.shutter, range_from_height(match.sighting, size), match.sighting);
+    roll_edges(lens_, box, view.shutter, range_from_box(type, match.sighting), match.sighting);
+    if (type.hidden > 0) mark_missing_edges(lens_, type, box, match.sighting);
     std::vector<Box> nearer;
     for (std::size_t j = 0; j < all.size(); ++j) {
       const Box& other = view.detections[all[j].detection].box;
-      if (depressions[j] > depressions[i] && box_overlap(box, other) <= kDuplicateOverlap) {
+      if (depressions[j] <= depressions[i] || box_overlap(box, other) > kDuplicateOverlap) continue;
+      // A table's foot is lower than that of what stands on it, and its box is mostly empty.
+      const bool table = all[j].type >= 0 && classes_[all[j].type].is_surface;
+      if (!table) {
         mark_hidden_edges(box, other, match.sighting);
         nearer.push_back(other);
+      } else if (type.stands_on == Footing::kFloor) {
+        Sighting behind = match.sighting;
+        mark_hidden_edges(box, other, behind);
+        match.sighting.edges[behind.foot()] = behind.edges[behind.foot()];
       }
     }
-    match.sighting.depth = surface_depth(match.sighting, box, size, view.points, nearer);
+    match.sighting.depth = depth_in(view, match, type, nearer);
   }
   return matches;
 }
@@ -88,7 +132,7 @@ std::vector<Match> Associator::match(const DetectedView& view, const Locator& lo
     std::optional<Sighting> sighting = make_sighting(lens_, last.box);
     if (!sighting) return std::nullopt;
     sighting->world_from_camera = world_from_camera_;
-    return move_box(lens_, last.box, range_from_height(*sighting, classes_[last.type].size), after_from_before);
+    return move_box(lens_, last.box, range_from_box(classes_[last.type], *sighting), after_from_before);
   };
   std::vector<Match> matches = sight(view);
   std::vector<ClassifiedBox> boxes;

@@ -7,7 +7,7 @@
 
 #include "frontend/detection/box_tracker.h"
 #include "objects/model/object_class.h"
-#include "objects/tracking/stereo_depth.h"
+#include "objects/tracking/surface_depth.h"
 
 namespace orcvio {
 
@@ -17,10 +17,11 @@ struct DetectedView {
   Pose world_from_camera = Pose::Identity();
   std::vector<Detection> detections;
   Shutter shutter = {};
-  std::vector<StereoPoint> points = {};
+  std::vector<RangedPoint> points = {};          ///< From two cameras.
+  std::vector<RangedPoint> tracked_points = {};  ///< From the camera's travel.
 };
 
-/// A usable detection of a known class, and the box track that it continues or starts.
+/// A usable detection of a class that is mapped, and the box track that it continues or starts.
 struct Match {
   int detection = 0;  ///< Its place in the view.
   int type = 0;
@@ -41,6 +42,9 @@ class Associator {
 
   /// Takes a better pose for the last frame, so that its correction is not mistaken for motion.
   void revise_last_pose(const Pose& world_from_camera) { world_from_camera_ = world_from_camera; }
+
+  /// Takes the same classes with more at their end.
+  void use_classes(std::span<const ObjectClass> classes) { classes_ = classes; }
 
   [[nodiscard]] bool follows(std::int64_t track) const { return tracker_.follows(track); }
   void clear() { tracker_.clear(); }

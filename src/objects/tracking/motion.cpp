@@ -54,18 +54,23 @@ Instance guess_motion(const ObjectClass& type, std::span<const Sighting> sightin
 
 }  // namespace
 
-ObjectProblem still_problem(const ObjectClass& type, std::span<const Sighting> sightings, const Vector3& centre) {
+ObjectProblem still_problem(const ObjectClass& type, std::span<const Sighting> sightings, const Vector3& centre,
+                            const Assumptions& levels) {
   const Assumptions assumptions{.camera_velocity = camera_velocity(sightings),
-                                .path_heading = passing_heading(sightings, centre, type.size.x())};
+                                .path_heading = passing_heading(sightings, centre, type.size.x()),
+                                .foot = levels.foot,
+                                .top = levels.top};
   return {type, sightings, centre, assumptions};
 }
 
-std::optional<Fit> fit_motion(const ObjectClass& type, std::span<const Sighting> sightings, const Fit& still) {
+std::optional<Fit> fit_motion(const ObjectClass& type, std::span<const Sighting> sightings, const Fit& still,
+                              const std::optional<Fit>& last) {
   // Moving along the camera's path looks like another size; moving across it fits no size.
   const bool suspect = size_chi_square(type, still.instance) > kUnusualSize || still.outlier_share > 0.1;
   if (!type.can_move || !suspect || still.cost < kMotionEvidence) return std::nullopt;
   const ObjectProblem problem(type, sightings, still.instance.world_from_object.translation(), {.moving = true});
-  Fit motion = refine_object(problem, guess_motion(type, sightings), 10);
+  Fit motion =
+      last ? refine_object(problem, last->instance, 4) : refine_object(problem, guess_motion(type, sightings), 10);
   const double speed = motion.instance.velocity.norm();
   const bool brisk = speed > kLeastSpeedShare * camera_velocity(sightings).norm() &&
                      speed * seconds_seen(sightings) > type.size.x() / 2;

@@ -29,9 +29,15 @@ std::vector<std::uint64_t> cells_under(const Object& object) {
 
 double position_doubt(const Object& object) { return object.covariance.topLeftCorner<3, 3>().trace(); }
 
+double support_of(const Object& object) { return object.confidence * object.observations; }
+
 }  // namespace
 
 bool share_a_place(const Object& a, const Object& b) {
+  // A cushion lies in the middle of a couch's box.
+  constexpr double kMostSizeRatio = 2;
+  const double ratio = a.size.norm() / b.size.norm();
+  if (!same_class(a.class_name, b.class_name) && std::max(ratio, 1 / ratio) > kMostSizeRatio) return false;
   // The boxes' cores are tested for a separating axis. A chair may stand under a table, so those of unlike things are
   // small. Thin things are thickened, since their place is not known to within their thickness.
   const double core = same_class(a.class_name, b.class_name) ? 0.6 : 0.2;
@@ -54,8 +60,11 @@ bool ObjectMap::insert(Object object) {
       if (!share_a_place(object, objects_.at(id))) continue;
       Object other = objects_.at(id);
       erase(id);
-      if (position_doubt(other) < position_doubt(object)) std::swap(object, other);
-      if (!same_class(other.class_name, object.class_name)) continue;
+      const bool alike = same_class(other.class_name, object.class_name);
+      if (alike ? position_doubt(other) < position_doubt(object) : support_of(other) > support_of(object)) {
+        std::swap(object, other);
+      }
+      if (!alike) continue;
       object.id = std::min(object.id, other.id);
       object.first_seen = std::min(object.first_seen, other.first_seen);
       object.last_seen = std::max(object.last_seen, other.last_seen);

@@ -16,8 +16,8 @@ bool share_a_place(const Object& a, const Object& b);
 /// Finished objects, without their sightings. A grid over the ground keeps each query's cost apart from the map's size.
 class ObjectMap {
  public:
-  /// Two still objects cannot share a place: the better known stays, and if their class is one, it inherits the other's
-  /// history and the older id. Returns whether the place was free.
+  /// Two still objects cannot share a place: of one class, the better known stays, with the other's history and the
+  /// older id; of two classes, the one seen more stays. Returns whether the place was free.
   bool insert(Object object);
 
   /// The ids of the still objects whose footprint's bounding circle may reach within `radius` of `point`.

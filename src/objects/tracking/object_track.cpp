@@ -16,34 +16,59 @@ namespace {
 
 constexpr int kFirstFitAt = 3;
 constexpr int kWarmIterations = 3;
-/// A fit waits for this long, and then for a changed view or the longer time.
+/// The first fit waits for this much evidence, and a search for the sightings to grow by this factor.
+constexpr double kFirstFitEvidence = 1;
+constexpr int kSearchGrowth = 3;
+/// Another fit waits for this long, and then for a changed view or one of the longer times.
 constexpr double kRefitSeconds = 0.19;
-constexpr double kRefitView = 0.05;
-constexpr double kStaleSeconds = 0.6;
-/// The sum of the squared scores that confirms an object.
+constexpr double kRefitView = 0.1;
+constexpr double kStaleSeconds = 1.5;
+constexpr double kUnconfirmedStaleSeconds = 0.5;
+/// The evidence that confirms an object, and the share of outliers that does not. A class that is often hidden gets
+/// lower scores and looser boxes.
 constexpr double kLeastEvidence = 2.5;
+constexpr double kLeastHiddenEvidence = 2;
 constexpr double kMostOutliers = 0.35;
+constexpr double kMostHiddenOutliers = 0.5;
 /// An object whose place is less certain than this share of its longest side is not yet on the map.
 constexpr double kVaguestPlace = 0.4;
-/// How much more one object may cost than two.
-constexpr double kJoinCost = 12;
+/// The baseline over the range that places an object whose box does not tell its range.
+constexpr double kLeastPlacingParallax = 0.1;
+constexpr std::size_t kMostStamps = 512;
 /// How far, as a share of each side, the centre of a true box lies from that of the outline that imitates it.
 constexpr double kCentreSpread = 0.03;
 
 }  // namespace
 
-void ObjectTrack::add(Sighting sighting, double score) {
+void ObjectTrack::add(Sighting sighting, const ObjectClass& label, double evidence,
+                      std::span<const Neighbour> neighbours) {
   assert(sightings_.empty() || last_seen() < sighting.stamp);
   if (observations_++ == 0) first_seen_ = sighting.stamp;
-  evidence_ += square(std::clamp(score, 0.0, 1.0));
+  vote(label, evidence);
+  if (&label != type_) sighting.keypoints.clear();
+  if (stamps_.size() >= kMostStamps) stamps_.erase(stamps_.begin(), stamps_.end() - kMostStamps / 2);
+  stamps_.push_back(sighting.stamp);
   if (fitted()) view_since_fit_ += view_change(sightings_.back(), sighting, centre());
   sightings_.push_back(std::move(sighting));
   drop_distant(sightings_, *type_);
-  thin_out(sightings_, centre(), kMostSightings);
-  if (observations_ < kFirstFitAt) return;
-  const bool search = observations_ >= 2 * searched_at_;
-  const double wait = view_since_fit_ >= kRefitView || !confirmed() ? kRefitSeconds : kStaleSeconds;
-  if (search || to_seconds(last_seen() - fitted_at_) >= wait) fit(search);
+  thin_out(sightings_, fitted() ? centre() : position_from_height(*type_, sightings_), kMostSightings);
+  if (observations_ < kFirstFitAt || evidence_ < kFirstFitEvidence) return;
+  const bool search = observations_ >= kSearchGrowth * searched_at_;
+  if (!search && !has_news()) return;
+  if (fitted()) levels_ = levels_among(neighbours, as_neighbour());
+  fit(search);
+}
+
+bool ObjectTrack::has_news() const {
+  const double stale = confirmed() ? kStaleSeconds : kUnconfirmedStaleSeconds;
+  return to_seconds(last_seen() - fitted_at_) >= (view_since_fit_ >= kRefitView ? kRefitSeconds : stale);
+}
+
+void ObjectTrack::vote(const ObjectClass& label, double evidence) {
+  evidence_ += evidence;
+  auto entry = std::ranges::find(votes_, &label, &decltype(votes_)::value_type::first);
+  if (entry == votes_.end()) entry = votes_.insert(entry, {&label, 0});
+  entry->second += evidence;
 }
 
 void ObjectTrack::add_appearance(std::span<const float> description) {
@@ -54,12 +79,23 @@ void ObjectTrack::add_appearance(std::span<const float> description) {
 }
 
 void ObjectTrack::settle() {
-  if (fitted()) fit(true);
+  constexpr double kFewOutliers = 0.1;
+  if (!fitted()) return;
+  fit_ = refine_object(still_problem(*type_, sightings_, centre(), levels_), fit_.instance, 3 * kWarmIterations);
+  const bool good =
+      fit_.converged && fit_.outlier_share < kFewOutliers && size_chi_square(*type_, fit_.instance) < kUnusualSize;
+  fit(!good && evidence_ >= least_evidence());
+}
+
+void ObjectTrack::finish(std::span<const Neighbour> neighbours) {
+  if (!fitted() || evidence_ < least_evidence()) return;
+  levels_ = levels_among(neighbours, as_neighbour());
+  fit(true);
 }
 
 void ObjectTrack::fit(bool search) {
   const ObjectProblem problem =
-      still_problem(*type_, sightings_, fitted() ? centre() : position_from_height(*type_, sightings_));
+      still_problem(*type_, sightings_, fitted() ? centre() : position_from_height(*type_, sightings_), levels_);
   if (fitted()) fit_ = refine_object(problem, fit_.instance, (search ? 3 : 1) * kWarmIterations);
   if (search) {
     Fit fresh = search_object(problem);
@@ -68,31 +104,31 @@ void ObjectTrack::fit(bool search) {
   }
   fitted_at_ = last_seen();
   view_since_fit_ = 0;
-  motion_ = fit_motion(*type_, sightings_, fit_);
+  motion_ = fit_motion(*type_, sightings_, fit_, search ? std::nullopt : motion_);
+  placed_ = is_placed();
 }
 
-bool ObjectTrack::absorb(const ObjectTrack& earlier) {
-  if (earlier.type_ != type_ || !fitted() || !earlier.fitted() || moving() || earlier.moving()) return false;
-  if (earlier.last_seen() >= first_seen_) return false;
-  const Matrix3 spread = (box_covariance(fit_) + box_covariance(earlier.fit_)).topLeftCorner<3, 3>() +
-                         square(0.2 * type_->size.mean()) * Matrix3::Identity();
-  const Vector3 offset = centre() - earlier.centre();
-  if (offset.dot(spread.inverse() * offset) > 16) return false;
+double ObjectTrack::least_evidence() const { return type_->hidden > 0 ? kLeastHiddenEvidence : kLeastEvidence; }
 
-  std::vector<Sighting> all = earlier.sightings_;
-  all.insert(all.end(), sightings_.begin(), sightings_.end());
-  Fit joint = search_object(still_problem(*type_, all, centre()));
-  if (joint.cost > fit_.cost + earlier.fit_.cost + kJoinCost) return false;
-  fit_ = std::move(joint);
-  sightings_ = std::move(all);
-  thin_out(sightings_, centre(), kMostSightings);
-  id_ = earlier.id_;
-  first_seen_ = earlier.first_seen_;
-  searched_at_ = observations_ += earlier.observations_;
-  evidence_ += earlier.evidence_;
-  prior_used = prior_used || earlier.prior_used;
-  add_appearance(earlier.appearance_);
-  return true;
+bool ObjectTrack::is_placed() const {
+  const double doubt = fit_.covariance.block<3, 3>(kTwistAt, kTwistAt).trace();
+  const double side = (type_->gives_scale ? type_->size : fit_.instance.size).maxCoeff();
+  // The range that a box's size gives is a guess, unless the class's size is known and the box shows all of it.
+  const bool ranged =
+      (type_->gives_scale && fit_.hidden_share < kMostHiddenForScale) || parallax() > kLeastPlacingParallax ||
+      std::ranges::any_of(sightings_, [](const Sighting& one) { return one.depth && one.depth->stereo; });
+  return ranged && fit_.outlier_share < (type_->hidden > 0 ? kMostHiddenOutliers : kMostOutliers) &&
+         size_chi_square(*type_, fit_.instance) < 4 * kUnusualSize && doubt < square(kVaguestPlace * side);
+}
+
+double ObjectTrack::parallax() const {
+  double most = 0;
+  const Vector3 last = centre() - sightings_.back().world_from_camera.translation();
+  for (const Sighting& sighting : sightings_) {
+    const Vector3 offset = centre() - sighting.world_from_camera.translation();
+    most = std::max(most, (offset - last).norm() / std::max(offset.norm(), last.norm()));
+  }
+  return most;
 }
 
 void ObjectTrack::move_fits(const Pose& change) {
@@ -118,24 +154,31 @@ void ObjectTrack::shift_path(const std::function<Vector3(Timestamp)>& change) {
   move_fits(Pose(Eigen::Translation3d(change(last_seen()))));
 }
 
-StillObject ObjectTrack::still_object() const { return {still_problem(*type_, sightings_, centre()), &fit_.instance}; }
+StillObject ObjectTrack::still_object() const {
+  return {still_problem(*type_, sightings_, centre(), levels_), &fit_.instance};
+}
 
 bool ObjectTrack::confirmed() const {
-  if (!fitted() || evidence_ < kLeastEvidence) return false;
-  if (motion_) return motion_->outlier_share < kMostOutliers;
-  const double doubt = fit_.covariance.block<3, 3>(kTwistAt, kTwistAt).trace();
-  return fit_.outlier_share < kMostOutliers && size_chi_square(*type_, fit_.instance) < 4 * kUnusualSize &&
-         doubt < square(kVaguestPlace * type_->size.maxCoeff());
+  return evidence_ >= least_evidence() && (motion_ ? motion_->outlier_share < kMostOutliers : placed_);
 }
 
 bool ObjectTrack::trusted() const {
-  return confirmed() && !moving() && fit_.outlier_share < 0.15 &&
-         size_chi_square(*type_, fit_.instance) < 2 * kUnusualSize;
+  return type_->gives_scale && confirmed() && !moving() && fit_.outlier_share < 0.15 &&
+         fit_.hidden_share < kMostHiddenForScale && size_chi_square(*type_, fit_.instance) < 2 * kUnusualSize;
 }
 
 std::optional<Vector3> ObjectTrack::position(Timestamp stamp) const {
-  if (!fitted()) return std::nullopt;
-  return motion_ ? pose_at(motion_->instance, stamp).translation() : centre();
+  if (fitted()) return motion_ ? pose_at(motion_->instance, stamp).translation() : centre();
+  const Sighting& last = sightings_.back();
+  return last.depth ? std::optional(last.world_from_camera * (last.depth->metres * last.ray)) : std::nullopt;
+}
+
+Neighbour ObjectTrack::as_neighbour() const {
+  const auto level = [&](double end) {
+    const Residual<1> height = level_residual(fit_.instance, end, {});
+    return Level{height.value[0], std::sqrt(height.by_core.lazyProduct(fit_.covariance).dot(height.by_core))};
+  };
+  return {id_, type_, fit_.instance.world_from_object, fit_.instance.size, level(-1), level(1)};
 }
 
 ObjectTrack::Spread ObjectTrack::shift_spread() const {

@@ -20,6 +20,13 @@ namespace {
 
 /// How long a lost track keeps its sightings, in case it is found again or the poses that saw it are solved again.
 constexpr double kDormantSeconds = 8;
+/// It keeps them for longer while the camera has not gone far enough to drift, as in a room.
+constexpr double kDormantMetres = 8;
+constexpr double kLongestDormantSeconds = 120;
+/// A box counts by the time since the last frame that had any, in this unit and up to this many of it.
+constexpr double kEvidenceSeconds = 0.1;
+constexpr double kMostEvidenceUnits = 3;
+constexpr std::size_t kMostUnknownClasses = 256;
 /// How long a moving object's last box stands in for frames that the detector skips.
 constexpr double kMovingBoxSeconds = 0.25;
 constexpr int kAppearanceInterval = 4;
@@ -28,7 +35,10 @@ std::vector<ObjectClass> classes_for(const ObjectOptions& options) {
   std::vector<ObjectClass> classes = load_classes(options.classes);
   for (ObjectClass& type : classes) {
     if (!options.keypoints) type.keypoint_weight = 0;
+    if (!options.keypoint_model.empty()) type.find_keypoints = true;
   }
+  // Tracks point at their classes, so those that are added later must not move the rest.
+  if (options.map_unknown) classes.reserve(classes.size() + kMostUnknownClasses);
   return classes;
 }
 
@@ -38,19 +48,29 @@ struct ObjectTracker::Parts {
   struct OpenTrack {
     ObjectTrack track;
     Box last_box;
+    double travel = 0;  ///< The camera's, when it last saw it.
+    bool lost = false;
   };
 
   Parts(const Lens& camera, const ObjectOptions& options)
-      : lens(camera), classes(classes_for(options)), keypoint_tracker(options.keypoint_model) {}
+      : lens(camera),
+        classes(classes_for(options)),
+        most_classes(classes.size() + (options.map_unknown ? kMostUnknownClasses : 0)),
+        keypoint_tracker(options.keypoint_model) {}
 
   void find_keypoints(const Image& image, const Shutter& shutter, std::vector<Match>& matches);
-  void extend_track(Match match, const Image& image);
+  void check_detections();
+  [[nodiscard]] std::vector<Neighbour> neighbours() const;
+  void extend_track(Match match, const Image& image, double weight, std::span<const Neighbour> neighbours);
+  void join_tracks();
+  void join_track(std::int64_t key);
   void improve_path();
   void close_tracks(bool all);
   bool claim_prior(Object object);
 
   Lens lens;
   std::vector<ObjectClass> classes;
+  std::size_t most_classes;
   Associator associator{lens, classes};
   KeypointTracker keypoint_tracker;
   std::map<std::int64_t, OpenTrack> tracks;  ///< By box track; those that it has lost are dormant.
@@ -61,6 +81,10 @@ struct ObjectTracker::Parts {
   bool keeps_tracks = false;
   std::vector<ObjectTrack> kept_tracks;
   Timestamp stamp = 0;
+  std::optional<Timestamp> last_detected;
+  std::optional<Vector3> last_position;
+  double travel = 0;
+  std::int64_t next_id = 0;
   std::vector<Detection> detections;
   std::map<std::string, int> unknown_labels;
   std::int64_t boxes_outside = 0;
@@ -70,7 +94,9 @@ void ObjectTracker::Parts::find_keypoints(const Image& image, const Shutter& shu
   std::vector<TrackedBox> boxes;
   for (const Match& match : matches) {
     const ObjectClass& type = classes[match.type];
-    if (type.keypoint_weight == 0 || type.keypoints.empty() || !detections[match.detection].keypoints.empty()) continue;
+    if (type.keypoint_weight == 0 || !type.find_keypoints || type.keypoints.empty() ||
+        !detections[match.detection].keypoints.empty())
+      continue;
     boxes.push_back(
         {match.track, type.name, static_cast<int>(type.keypoints.size()), type.symmetry, &detections[match.detection]});
   }
@@ -83,19 +109,81 @@ void ObjectTracker::Parts::find_keypoints(const Image& image, const Shutter& shu
   }
 }
 
-void ObjectTracker::Parts::extend_track(Match match, const Image& image) {
+void ObjectTracker::Parts::check_detections() {
+  for (const Detection& detection : detections) {
+    const Box& box = detection.box;
+    if (!in_image(lens, Vector2(box.left + box.right, box.top + box.bottom) / 2)) ++boxes_outside;
+    if (find_class(classes, detection.label)) continue;
+    if (classes.size() < most_classes && !detection.label.empty()) {
+      classes.push_back(unknown_class(detection.label));
+      associator.use_classes(classes);
+    } else {
+      ++unknown_labels[detection.label];
+    }
+  }
+}
+
+std::vector<Neighbour> ObjectTracker::Parts::neighbours() const {
+  std::vector<Neighbour> placed;
+  for (const auto& [key, open] : tracks) {
+    if (open.track.confirmed() && !open.track.moving()) placed.push_back(open.track.as_neighbour());
+  }
+  return placed;
+}
+
+void ObjectTracker::Parts::extend_track(Match match, const Image& image, double weight,
+                                        std::span<const Neighbour> neighbours) {
   const Detection& detection = detections[match.detection];
-  auto& [track, last_box] =
-      tracks.try_emplace(match.track, OpenTrack{{match.track, classes[match.type]}, {}}).first->second;
-  last_box = detection.box;
+  const ObjectClass& label = classes[match.type];
+  if (!tracks.contains(match.track)) tracks.emplace(match.track, OpenTrack{{next_id++, label}, {}});
+  OpenTrack& open = tracks.at(match.track);
+  ObjectTrack& track = open.track;
+  open.last_box = detection.box;
+  open.travel = travel;
   if (track.observations() % kAppearanceInterval == 0) track.add_appearance(describe_appearance(image, detection.box));
-  match.sighting.shift = path_slip.at(stamp);
-  match.sighting.world_from_camera.translation() += match.sighting.shift;
-  track.add(std::move(match.sighting), detection.score);
-  if (!track.just_searched()) return;
-  for (auto earlier = tracks.begin(); earlier->first != match.track;) {
-    const bool joined = !associator.follows(earlier->first) && track.absorb(earlier->second.track);
-    earlier = joined ? tracks.erase(earlier) : std::next(earlier);
+  Sighting& sighting = match.sighting;
+  sighting.shift = path_slip.at(stamp);
+  sighting.world_from_camera.translation() += sighting.shift;
+  if (label.hidden > 0) {
+    const std::optional<Vector3> place = track.observations() > 0 ? track.position(stamp) : std::nullopt;
+    const double range =
+        place ? (*place - sighting.world_from_camera.translation()).norm() : range_from_box(label, sighting);
+    mark_edges_behind(neighbours, label, range, sighting);
+  }
+  track.add(std::move(sighting), label, weight * square(std::clamp(detection.score, 0.0, 1.0)), neighbours);
+}
+
+/// A track is compared with the others when it has been searched for anew, and once more when its box is lost.
+void ObjectTracker::Parts::join_tracks() {
+  std::vector<std::int64_t> due;
+  for (auto& [key, open] : tracks) {
+    const bool just_lost = !open.lost && !associator.follows(key);
+    open.lost = open.lost || just_lost;
+    if (just_lost || (open.track.last_seen() == stamp && open.track.just_searched())) due.push_back(key);
+  }
+  for (const std::int64_t key : due) {
+    if (tracks.contains(key)) join_track(key);
+  }
+}
+
+/// Those that were seen most have the first claim. The joined track goes on under the box track that was seen last.
+void ObjectTracker::Parts::join_track(std::int64_t key) {
+  std::vector<std::int64_t> others;
+  for (const auto& [other, open] : tracks) {
+    if (other != key) others.push_back(other);
+  }
+  std::ranges::stable_sort(others, std::greater{},
+                           [&](std::int64_t other) { return tracks.at(other).track.observations(); });
+  for (std::int64_t other : others) {
+    OpenTrack& own = tracks.at(key);
+    OpenTrack& rival = tracks.at(other);
+    if (!own.track.absorb(rival.track)) continue;
+    own.travel = rival.travel = std::max(own.travel, rival.travel);
+    if (rival.track.last_seen() == own.track.last_seen() && !rival.lost) {
+      rival.track = std::move(own.track);
+      std::swap(key, other);
+    }
+    tracks.erase(other);
   }
 }
 
@@ -112,13 +200,18 @@ void ObjectTracker::Parts::improve_path() {
 }
 
 void ObjectTracker::Parts::close_tracks(bool all) {
+  std::optional<std::vector<Neighbour>> placed;
   for (auto entry = tracks.begin(); entry != tracks.end();) {
     ObjectTrack& track = entry->second.track;
-    if (!all && (to_seconds(stamp - track.last_seen()) < kDormantSeconds || associator.follows(entry->first))) {
+    const double unseen = to_seconds(stamp - track.last_seen());
+    const bool near = travel - entry->second.travel < kDormantMetres && unseen < kLongestDormantSeconds;
+    if (!all &&
+        (!entry->second.lost || unseen < kDormantSeconds || (near && track.position(stamp) && !track.moving()))) {
       ++entry;
       continue;
     }
-    track.settle();
+    if (!placed) placed = neighbours();
+    track.finish(*placed);
     if (track.confirmed()) ended.push_back(track.object());
     if (track.confirmed() && keeps_tracks) kept_tracks.push_back(std::move(track));
     entry = tracks.erase(entry);
@@ -141,18 +234,22 @@ void ObjectTracker::observe(const DetectedView& view, const Image& image) {
   Parts& parts = *parts_;
   parts.detections = view.detections;
   if (view.detections.empty() && parts.tracks.empty()) return;
-  for (const Detection& detection : view.detections) {
-    if (!find_class(parts.classes, detection.label)) ++parts.unknown_labels[detection.label];
-    const Box& box = detection.box;
-    if (!in_image(parts.lens, Vector2(box.left + box.right, box.top + box.bottom) / 2)) ++parts.boxes_outside;
-  }
+  parts.check_detections();
   std::vector<Match> matches = parts.associator.match(view, [&](std::int64_t id) {
     const auto entry = parts.tracks.find(id);
     return entry == parts.tracks.end() ? std::nullopt : entry->second.track.position(parts.stamp);
   });
   parts.stamp = view.stamp;
   parts.find_keypoints(image, view.shutter, matches);
-  for (Match& match : matches) parts.extend_track(std::move(match), image);
+  const Vector3 position = view.world_from_camera.translation();
+  parts.travel += (position - std::exchange(parts.last_position, position).value_or(position)).norm();
+  if (!view.detections.empty()) {
+    const std::optional<Timestamp> before = std::exchange(parts.last_detected, view.stamp);
+    const double units = before ? std::min(to_seconds(view.stamp - *before) / kEvidenceSeconds, kMostEvidenceUnits) : 1;
+    const std::vector<Neighbour> neighbours = parts.neighbours();
+    for (Match& match : matches) parts.extend_track(std::move(match), image, units, neighbours);
+  }
+  parts.join_tracks();
   if (parts.path_slip.extend(view.stamp, view.world_from_camera.translation())) parts.improve_path();
   parts.close_tracks(false);
 }
@@ -186,8 +283,9 @@ std::vector<ScaleVote> ObjectTracker::vote_on_scale(std::span<const DetectedView
 }
 
 void ObjectTracker::end_tracks() {
-  parts_->close_tracks(true);
   parts_->associator.clear();
+  parts_->join_tracks();
+  parts_->close_tracks(true);
   parts_->path_slip.clear();
   parts_->scale_gate = {};
 }
@@ -217,21 +315,25 @@ std::vector<Box> ObjectTracker::moving_boxes() const {
   return boxes;
 }
 
-std::vector<std::string> ObjectTracker::warnings() const {
-  std::vector<std::string> texts;
+bool ObjectTracker::is_alive(std::string_view label) const {
+  const std::optional<int> type = find_class(parts_->classes, label);
+  return type && parts_->classes[*type].alive;
+}
+
+std::vector<std::string> ObjectTracker::notes() const {
   std::string list;
   for (const auto& [label, count] : parts_->unknown_labels) {
     list += fmt::format("{}{} ({})", list.empty() ? "" : ", ", label, count);
   }
-  if (!list.empty()) {
-    texts.push_back("detections whose label has no class were not mapped: " + list +
-                    "; the option objects.classes adds classes");
-  }
-  if (parts_->boxes_outside > 0) {
-    texts.push_back(fmt::format("boxes whose centre lies outside the frame: {}; expected pixels of the raw frame",
-                                parts_->boxes_outside));
-  }
-  return texts;
+  if (list.empty()) return {};
+  return {"labels that have no class were not mapped: " + list +
+          "; the option objects.classes adds classes, and objects.map_unknown maps any label"};
+}
+
+std::vector<std::string> ObjectTracker::warnings() const {
+  if (parts_->boxes_outside == 0) return {};
+  return {fmt::format("boxes whose centre lies outside the frame: {}; expected pixels of the raw frame",
+                      parts_->boxes_outside)};
 }
 
 }  // namespace orcvio

@@ -28,7 +28,7 @@ class ObjectTracker {
 
   /// Takes better poses for every frame since some instant, and moves the objects that were seen from them.
   void revise(std::span<const StampedPose> poses);
-  /// Fits the objects that were seen since then again, from every first guess, as a new scale needs.
+  /// Fits the objects that were seen since then again, as a new scale needs.
   void refit_since(Timestamp stamp);
 
   /// Constraints on the poses in `window`, oldest first, which the sightings must have. The oldest is about to leave.
@@ -51,7 +51,10 @@ class ObjectTracker {
   /// The last frame's detections with their keypoints, and the boxes among them of objects that move.
   [[nodiscard]] const std::vector<Detection>& detections() const;
   [[nodiscard]] std::vector<Box> moving_boxes() const;
+  /// Whether a label is that of a person or an animal.
+  [[nodiscard]] bool is_alive(std::string_view label) const;
   [[nodiscard]] std::vector<std::string> warnings() const;
+  [[nodiscard]] std::vector<std::string> notes() const;
 
  private:
   struct Parts;

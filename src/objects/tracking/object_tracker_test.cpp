@@ -140,11 +140,11 @@ TEST_F(Street, FalseAlarmsDuplicatesAndUnknownLabelsStayOut) {
     view.detections.push_back(view.detections.at(0));
     if (frame % 8 < 3) view.detections.push_back({"car", 0.6, {800, 240, 880, 290}});
     view.detections.push_back({"car", 0.9, {900, 100, 800, std::nan("")}});
-    view.detections.push_back({frame < 2 ? "kite" : "dog", 0.9, {1000, 50, 1050, 90}});
+    view.detections.push_back({frame < 2 ? "bollard" : "pallet", 0.9, {1000, 50, 1050, 90}});
   });
   EXPECT_EQ(objects.size(), 1);
-  EXPECT_THAT(tracker->warnings(), ::testing::ElementsAre(::testing::HasSubstr("dog (10), kite (2)"),
-                                                          ::testing::HasSubstr("outside the frame: 12;")));
+  EXPECT_THAT(tracker->notes(), ::testing::ElementsAre(::testing::HasSubstr("bollard (2), pallet (10)")));
+  EXPECT_THAT(tracker->warnings(), ::testing::ElementsAre(::testing::HasSubstr("outside the frame: 12;")));
 }
 
 TEST_F(Street, CarsThatDriveAreMarkedAndKeptOutOfTheFilter) {

@@ -16,6 +16,10 @@ namespace {
 
 constexpr double kWeakestVoteSigma = 0.3;
 constexpr double kMostVoteOutliers = 0.15;
+constexpr double kLeastVoteParallax = 0.05;
+constexpr std::size_t kMostVoteViews = 12;
+/// The step in the logarithm of the scale after which no other is taken.
+constexpr double kSettledVote = 0.01;
 
 struct FollowedObject {
   int type = 0;
@@ -30,6 +34,7 @@ std::vector<FollowedObject> follow_objects(const Lens& lens, std::span<const Obj
     view.world_from_camera.translation() *= factor;
     view.shutter.motion.velocity *= factor;
     for (Match& match : associator.match(view, [](std::int64_t) { return std::nullopt; })) {
+      if (!classes[match.type].gives_scale) continue;
       tracks[match.track].type = match.type;
       tracks[match.track].sightings.push_back(std::move(match.sighting));
     }
@@ -48,7 +53,7 @@ std::optional<double> rough_factor(const ObjectClass& type, std::span<const Sigh
   for (const Sighting& sighting : sightings) {
     if (sighting.truncated()) continue;
     places.emplace_back(path[bracket_stamp(path, sighting.stamp).before].pose.translation(),
-                        range_from_height(sighting, type.size) * sighting.world_ray());
+                        range_from_box(type, sighting) * sighting.world_ray());
   }
   std::vector<double> factors;
   const std::size_t half = places.size() / 2;
@@ -73,7 +78,8 @@ bool in_own_lane(const Instance& instance, std::span<const Sighting> sightings) 
 /// The scale at which one object looks most like its class, by Gauss-Newton from the scale of its sightings.
 std::optional<ScaleVote> scale_vote(const ObjectClass& type, std::vector<Sighting> sightings) {
   const Vector3 centre = position_from_height(type, sightings);
-  thin_out(sightings, centre, kMostSightings);
+  if (view_change(sightings.front(), sightings.back(), centre) < kLeastVoteParallax) return std::nullopt;
+  thin_out(sightings, centre, kMostVoteViews);
   Fit fit = search_object(ObjectProblem(type, sightings, centre));
   ScaleEvidence vote;
   for (int iteration = 0; iteration < 4; ++iteration) {
@@ -89,8 +95,10 @@ std::optional<ScaleVote> scale_vote(const ObjectClass& type, std::vector<Sightin
     fit.instance.world_from_object.translation() *= factor;
     fit.instance.size *= factor;
     vote = {vote.log_factor + std::log(factor), step.information};
+    if (std::abs(step.log_factor) < kSettledVote) break;
   }
-  if (fit.outlier_share > kMostVoteOutliers || (type.can_move && in_own_lane(fit.instance, sightings)))
+  if (fit.outlier_share > kMostVoteOutliers || fit.hidden_share > kMostHiddenForScale ||
+      (type.can_move && in_own_lane(fit.instance, sightings)))
     return std::nullopt;
   return ScaleVote{vote, sightings.front().stamp, sightings.back().stamp};
 }

@@ -25,7 +25,7 @@ void thin_out(std::vector<Sighting>& sightings, const Vector3& centre, std::size
 }
 
 void drop_distant(std::vector<Sighting>& sightings, const ObjectClass& type) {
-  if (sightings.size() <= kLeastSightings || sightings.back().truncated()) return;
+  if (type.hidden > 0 || sightings.size() <= kLeastSightings || sightings.back().truncated()) return;
   const auto range = [&](const Sighting& sighting) { return range_from_height(sighting, type.size); };
   const double limit = kRangeRatio * std::max(range(sightings.back()), range(sightings[sightings.size() - 2]));
   while (sightings.size() > kLeastSightings && range(sightings.front()) > limit) sightings.erase(sightings.begin());

@@ -16,7 +16,7 @@ constexpr std::size_t kMostSightings = 24;
 void thin_out(std::vector<Sighting>& sightings, const Vector3& centre, std::size_t count);
 
 /// Removes early ones from several times as far as the latest. They add little, and it is among small boxes that a
-/// track slips from one object to the next.
+/// track slips from one object to the next. A small box of a class that is often hidden is not a distant one.
 void drop_distant(std::vector<Sighting>& sightings, const ObjectClass& type);
 
 }  // namespace orcvio

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "frontend/features/rig_tracker.h"
-#include "objects/tracking/stereo_depth.h"
+#include "objects/tracking/ranged_points.h"
 #include "sensors/views.h"
 #include "tools/diagnosis/corner_source.h"
 

@@ -198,6 +198,8 @@ RunResult RunLoop::finish() {
   }
   for (std::size_t i = findings.size(); i < summary.warnings.size(); ++i)
     listener_.say("warning: " + summary.warnings[i]);
+  summary.notes = estimator_.notes();
+  for (const std::string& note : summary.notes) listener_.say("note: " + note);
   return std::move(result_);
 }
 

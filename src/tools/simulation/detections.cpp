@@ -1,5 +1,8 @@
 #include "tools/simulation/detections.h"
 
+#include <array>
+#include <limits>
+
 #include "sensors/lens.h"
 
 namespace orcvio::simulation {
@@ -71,6 +74,24 @@ std::optional<ObjectView> view_object(const Exposure& exposure, const Sight::Nea
   return view;
 }
 
+/// The area that a body's mesh covers in the image above a row.
+Eigen::AlignedBox2d area_above(const Exposure& exposure, const Sight::Nearby& body, double row) {
+  Eigen::AlignedBox2d area;
+  for (const Triangle& triangle : body.model->mesh.triangles) {
+    std::array<std::optional<Vector2>, 3> pixels;
+    for (int i = 0; i < 3; ++i)
+      pixels[i] = exposure.pixel_of(body.world_from_model * triangle.corners[i].cast<double>().eval(), body.index);
+    for (int i = 0; i < 6; ++i) {
+      const std::optional<Vector2>& from = pixels[i % 3];
+      const std::optional<Vector2>& to = pixels[(i + 1 + i / 3) % 3];
+      if (!from || !to || from->y() > row) continue;
+      area.extend(*from);
+      if (to->y() > row) area.extend(Vector2(*from + (row - from->y()) / (to->y() - from->y()) * (*to - *from)));
+    }
+  }
+  return area;
+}
+
 }  // namespace
 
 bool ObjectView::clear() const {
@@ -84,6 +105,17 @@ std::vector<ObjectView> view_objects(const Exposure& exposure) {
     if (std::optional<ObjectView> view = view_object(exposure, body)) views.push_back(std::move(*view));
   }
   return views;
+}
+
+void hide_chairs(const Exposure& exposure, double share, std::vector<ObjectView>& views) {
+  for (ObjectView& view : views) {
+    if (view.body->model->object_class->name != "chair") continue;
+    const Eigen::AlignedBox2d whole = area_above(exposure, *view.body, std::numeric_limits<double>::infinity());
+    const double row = std::lerp(whole.max().y(), whole.min().y(), share);
+    const Eigen::AlignedBox2d upper = area_above(exposure, *view.body, row);
+    view.box = view.box.intersects(upper) ? view.box.intersection(upper) : Eigen::AlignedBox2d(Vector2::Zero());
+    std::erase_if(view.keypoints, [&](const Keypoint& keypoint) { return keypoint.pixel.y() > row; });
+  }
 }
 
 SimulatedDetector::SimulatedDetector(const Lens& lens, const Settings& settings)

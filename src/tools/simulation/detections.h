@@ -24,6 +24,10 @@ struct ObjectView {
 /// The objects of which something is seen.
 std::vector<ObjectView> view_objects(const Exposure& exposure);
 
+/// Leaves each chair's box and keypoints only what lies above this share of its height in the image, as if a table
+/// stood before it from every side. The chair still counts as seen.
+void hide_chairs(const Exposure& exposure, double share, std::vector<ObjectView>& views);
+
 /// Stands in for a detector and a keypoint network: noise that lasts over frames, misses and false alarms.
 class SimulatedDetector {
  public:

@@ -40,6 +40,7 @@ struct Settings {
   bool identical_cars = false;  ///< One model, evenly spaced.
   double replaced_cars = 0;     ///< The share of parked cars that `seed` swaps for others.
   int moving_cars = 0;
+  double hidden_chairs = 0;  ///< The share of each chair's height, from the floor up, that the detector does not see.
 };
 
 }  // namespace orcvio::simulation

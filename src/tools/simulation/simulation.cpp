@@ -35,6 +35,7 @@ void validate_settings(const Settings& settings) {
   require_between("the vibration", settings.vibration, 0, 100);
   require_between("the share of replaced cars", settings.replaced_cars, 0, 1);
   require_between("the number of moving cars", settings.moving_cars, 0, 200);
+  require_between("the hidden share of chairs", settings.hidden_chairs, 0, 0.9);
   if (settings.scene == "lab" && (settings.identical_cars || settings.replaced_cars > 0 || settings.moving_cars > 0)) {
     throw InputError("the scene lab has no cars");
   }
@@ -115,7 +116,8 @@ Sequence simulate(const Settings& settings) {
     exposures.reserve(sequence.true_cameras.size());
     for (const RigCamera& camera : sequence.true_cameras)
       exposures.emplace_back(*sequence.world, motion, camera, seconds);
-    const std::vector<ObjectView> views = view_objects(exposures.front());
+    std::vector<ObjectView> views = view_objects(exposures.front());
+    if (settings.hidden_chairs > 0) hide_chairs(exposures.front(), settings.hidden_chairs, views);
 
     SimulatedFrame& next = sequence.frames.emplace_back();
     next.truth = {kFirstStamp + elapsed, truth.world_from_imu, truth.velocity, sampled.gyroscope_bias,

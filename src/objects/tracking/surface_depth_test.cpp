@@ -1,4 +1,4 @@
-#include "objects/tracking/stereo_depth.h"
+#include "objects/tracking/surface_depth.h"
 
 #include <gtest/gtest.h>
 
@@ -60,8 +60,7 @@ class StereoCar : public ::testing::Test {
 
   [[nodiscard]] std::optional<SurfaceDepth> depth_in(const DetectedView& view, std::span<const Box> nearer = {}) const {
     const Detection& seen = view.detections[0];
-    return surface_depth(sighting_of(seen, {view.stamp, view.world_from_camera}), seen.box, type.size, view.points,
-                         nearer);
+    return surface_depth(sighting_of(seen, {view.stamp, view.world_from_camera}), seen.box, type, view.points, nearer);
   }
 
   CameraRig rig = {{wide_pinhole()}, {wide_pinhole(), make_pose(exp_so3({0.01, -0.02, 0.01}), {0.54, 0, 0})}};
@@ -95,7 +94,7 @@ TEST_F(StereoCar, FalseAndDistantMatchesGiveNoPoint) {
   std::array matches = {match_of({0, 0, 10}), match_of({0, 0, 10}), match_of({0, 0, 300}), match_of({0, 0, 10})};
   matches[0].other_pixel.y() += 5;
   matches[1].other_pixel.x() += 60;
-  const std::vector<StereoPoint> points = triangulate_matches(rig, {}, matches);
+  const std::vector<RangedPoint> points = triangulate_matches(rig, {}, matches);
   ASSERT_EQ(points.size(), 1);
   EXPECT_NEAR(points[0].share_per_pixel, 10 / (600 * 0.54), 1e-3);
 }
@@ -107,7 +106,7 @@ TEST_F(StereoCar, AnOccluderIsNotTakenForIt) {
   const Box& box = view.detections[0].box;
   const auto hide = [&](double share) {
     const Box nearer{0, 0, std::lerp(box.left, box.right, share), 499};
-    for (StereoPoint& point : view.points) {
+    for (RangedPoint& point : view.points) {
       if (point.pixel.x() < nearer.right) point.position = 9 * point.position.normalized();
     }
     return nearer;

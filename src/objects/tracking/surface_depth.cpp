@@ -1,10 +1,9 @@
-#include "objects/tracking/stereo_depth.h"
+#include "objects/tracking/surface_depth.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "core/statistics.h"
-#include "sensors/lens.h"
 
 namespace orcvio {
 namespace {
@@ -12,11 +11,10 @@ namespace {
 // Standard deviations of a disparity in pixels: of each match, and of what the calibration leaves in all of them.
 constexpr double kDisparityNoise = 0.7;
 constexpr double kDisparityBias = 0.3;
-constexpr double kLeastDisparity = 3;
-constexpr double kMostEpipolarError = 3;
 /// How far the typical visible point lies from where the outline has it, as a share of the class's mean side.
 constexpr double kSurfaceSpread = 0.15;
-/// A point is not on the object if that would make it this many times as large, or as small, as its class.
+/// A point is not on the object if that would make it this many times as large, or as small, as its class, and
+/// twice the spread of the class's scale besides.
 constexpr double kMostSizeFactor = 1.6;
 /// The share of the depth by which points on something else are typically off.
 constexpr double kMistakenShare = 0.3;
@@ -26,6 +24,7 @@ struct BoxedPoint {
   double depth = 0;
   double per_pixel = 0;  ///< Metres of depth for a pixel of disparity.
   double weight = 0;     ///< The background shows towards a box's corners, so this is 1 in the middle and 0 there.
+  Vector3 position;
 };
 
 /// A box's points, and the depths of those just outside it.
@@ -76,17 +75,17 @@ double chance_of_mistake(const Neighbourhood& points, const BoxedPoint& seed, do
   return against / (in_favour + against);
 }
 
-Neighbourhood points_near(const Box& box, const Vector3& ray, std::span<const StereoPoint> points,
+Neighbourhood points_near(const Box& box, const Vector3& ray, std::span<const RangedPoint> points,
                           std::span<const Box> nearer) {
   constexpr double kAround = 1.6;  // Times the box's sides.
   Neighbourhood result;
-  for (const StereoPoint& point : points) {
+  for (const RangedPoint& point : points) {
     const Eigen::Array2d place = place_in(box, point.pixel).abs();
     const auto hides = [&](const Box& other) { return place_in(other, point.pixel).abs().maxCoeff() < 1; };
     if (place.maxCoeff() > kAround || std::ranges::any_of(nearer, hides)) continue;
     const double depth = point.position.dot(ray);
     if (place.maxCoeff() < 1) {
-      result.inside.push_back({depth, depth * point.share_per_pixel, (1 - place.square()).prod()});
+      result.inside.push_back({depth, depth * point.share_per_pixel, (1 - place.square()).prod(), point.position});
     } else {
       result.around.push_back(depth);
     }
@@ -96,38 +95,21 @@ Neighbourhood points_near(const Box& box, const Vector3& ray, std::span<const St
 
 }  // namespace
 
-std::vector<StereoPoint> triangulate_matches(const CameraRig& rig, const RigMotion& motion,
-                                             std::span<const StereoMatch> matches) {
-  std::vector<StereoPoint> points;
-  for (const StereoMatch& match : matches) {
-    const MountedCamera& other = rig.at(match.camera);
-    const std::optional<Vector3> ray = unproject(rig.front().lens, match.pixel);
-    const std::optional<Vector3> other_ray = unproject(other.lens, match.other_pixel);
-    Matrix<2, 3> pixel_by_ray;
-    if (!ray || !other_ray || !project(other.lens, *other_ray, &pixel_by_ray)) continue;
-    const Pose rig_from_first = rig.front().rig_from_view(motion, match.pixel);
-    const Pose other_from_first = other.rig_from_view(motion, match.other_pixel).inverse() * rig_from_first;
-    // In the other image, the point lies at (that of infinity) + (inverse range) * (the baseline's image).
-    const Vector2 at_infinity = pixel_by_ray * (other_from_first.linear() * *ray);
-    const Vector2 by_inverse_range = pixel_by_ray * other_from_first.translation();
-    const double inverse_range = -by_inverse_range.dot(at_infinity) / by_inverse_range.squaredNorm();
-    const double disparity = inverse_range * by_inverse_range.norm();
-    if (disparity > kLeastDisparity && (at_infinity + inverse_range * by_inverse_range).norm() < kMostEpipolarError) {
-      points.push_back({match.pixel, rig_from_first * (*ray / inverse_range), 1 / disparity});
-    }
-  }
-  return points;
-}
-
-std::optional<SurfaceDepth> surface_depth(const Sighting& sighting, const Box& box, const Vector3& size,
-                                          std::span<const StereoPoint> points, std::span<const Box> nearer) {
-  if (points.empty() || sighting.truncated()) return std::nullopt;
-  const double range = range_from_height(sighting, size);
-  const double radius = size.head<2>().norm() / 2;
+std::optional<SurfaceDepth> surface_depth(const Sighting& sighting, const Box& box, const ObjectClass& type,
+                                          std::span<const RangedPoint> points, std::span<const Box> nearer) {
+  if (points.empty() || (sighting.truncated() && type.parts.empty())) return std::nullopt;
+  const double range = range_from_box(type, sighting);
+  const double most = kMostSizeFactor * std::exp(2 * type.scale_spread);
+  const double least = sighting.truncated() ? 0 : (range - type.size.head<2>().norm() / 2) / most;
   Neighbourhood near = points_near(box, sighting.ray, points, nearer);
-  std::erase_if(near.inside, [&](const BoxedPoint& point) {
-    return point.depth > range * kMostSizeFactor || point.depth < (range - radius) / kMostSizeFactor;
-  });
+  std::erase_if(near.inside,
+                [&](const BoxedPoint& point) { return point.depth > range * most || point.depth < least; });
+  if (near.inside.empty()) return std::nullopt;
+  // Where a class says little of the size, the points do.
+  const double nearest = std::ranges::min(near.inside, {}, &BoxedPoint::depth).depth;
+  const Vector3 size =
+      type.size * std::clamp(nearest / range, std::exp(-2 * type.scale_spread), std::exp(2 * type.scale_spread));
+  const double radius = size.head<2>().norm() / 2;
   const BoxedPoint* seed = likeliest_point(near.inside, radius);
   if (seed == nullptr) return std::nullopt;
   std::vector<double> depths;
@@ -141,7 +123,11 @@ std::optional<SurfaceDepth> surface_depth(const Sighting& sighting, const Box& b
   const double each = square(kDisparityNoise * per_pixel) + square(radius / 3);
   const double common = square(kDisparityBias * per_pixel) + square(kSurfaceSpread * size.mean()) +
                         square(chance_of_mistake(near, *seed, radius) * kMistakenShare * depth);
-  return SurfaceDepth{depth, std::sqrt(each / static_cast<double>(depths.size()) + common)};
+  const auto oddity = [&](const BoxedPoint& point) {
+    return std::abs(point.depth - depth) - point.weight * radius / 4;
+  };
+  return SurfaceDepth{depth, std::sqrt(each / static_cast<double>(depths.size()) + common),
+                      std::ranges::min(near.inside, {}, oddity).position};
 }
 
 }  // namespace orcvio
