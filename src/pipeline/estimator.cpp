@@ -50,6 +50,7 @@ class Estimator::Pipeline {
     // Front end
     FeatureFrame tracked = features.track(*steady, objects.moving_boxes(), odometry);
     objects.add_features(tracked);
+    objects.carry_boxes(features.features().front());
     map.note_frame(steady->frame, frame.stamp, tracked);
     // Odometry
     const OdometryStep step = odometry.add_frame(std::move(tracked), scale_votes);
@@ -214,6 +215,7 @@ Estimate Estimator::add_posed_frame(const Frame& frame, const Pose& world_from_i
     pipeline.objects.add_features(
         pipeline.features.track(frame, pipeline.objects.moving_boxes(), camera_rig(calibration), pipeline.trajectory));
   }
+  pipeline.objects.carry_boxes(pipeline.features.features().front());
   pipeline.advance_objects();
   Estimate& estimate = pipeline.last_estimate;
   estimate.stamp = frame.stamp + to_nanoseconds(calibration.time_offset);
