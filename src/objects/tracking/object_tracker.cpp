@@ -9,6 +9,7 @@
 #include "core/time.h"
 #include "frontend/detection/appearance.h"
 #include "frontend/detection/keypoint_tracker.h"
+#include "objects/tracking/class_table.h"
 #include "objects/tracking/object_map.h"
 #include "objects/tracking/object_track.h"
 #include "objects/tracking/object_update.h"
@@ -26,21 +27,9 @@ constexpr double kLongestDormantSeconds = 120;
 /// A box counts by the time since the last frame that had any, in this unit and up to this many of it.
 constexpr double kEvidenceSeconds = 0.1;
 constexpr double kMostEvidenceUnits = 3;
-constexpr std::size_t kMostUnknownClasses = 256;
 /// How long a moving object's last box stands in for frames that the detector skips.
 constexpr double kMovingBoxSeconds = 0.25;
 constexpr int kAppearanceInterval = 4;
-
-std::vector<ObjectClass> classes_for(const ObjectOptions& options) {
-  std::vector<ObjectClass> classes = load_classes(options.classes);
-  for (ObjectClass& type : classes) {
-    if (!options.keypoints) type.keypoint_weight = 0;
-    if (!options.keypoint_model.empty()) type.find_keypoints = true;
-  }
-  // Tracks point at their classes, so those that are added later must not move the rest.
-  if (options.map_unknown) classes.reserve(classes.size() + kMostUnknownClasses);
-  return classes;
-}
 
 }  // namespace
 
@@ -53,10 +42,7 @@ struct ObjectTracker::Parts {
   };
 
   Parts(const Lens& camera, const ObjectOptions& options)
-      : lens(camera),
-        classes(classes_for(options)),
-        most_classes(classes.size() + (options.map_unknown ? kMostUnknownClasses : 0)),
-        keypoint_tracker(options.keypoint_model) {}
+      : lens(camera), classes(options), keypoint_tracker(options.keypoint_model) {}
 
   void find_keypoints(const Image& image, const Shutter& shutter, std::vector<Match>& matches);
   void check_detections();
@@ -69,9 +55,8 @@ struct ObjectTracker::Parts {
   bool claim_prior(Object object);
 
   Lens lens;
-  std::vector<ObjectClass> classes;
-  std::size_t most_classes;
-  Associator associator{lens, classes};
+  ClassTable classes;
+  Associator associator{lens, classes.all()};
   KeypointTracker keypoint_tracker;
   std::map<std::int64_t, OpenTrack> tracks;  ///< By box track; those that it has lost are dormant.
   PathSlip path_slip;
@@ -86,7 +71,6 @@ struct ObjectTracker::Parts {
   double travel = 0;
   std::int64_t next_id = 0;
   std::vector<Detection> detections;
-  std::map<std::string, int> unknown_labels;
   std::int64_t boxes_outside = 0;
 };
 
@@ -113,14 +97,9 @@ void ObjectTracker::Parts::check_detections() {
   for (const Detection& detection : detections) {
     const Box& box = detection.box;
     if (!in_image(lens, Vector2(box.left + box.right, box.top + box.bottom) / 2)) ++boxes_outside;
-    if (find_class(classes, detection.label)) continue;
-    if (classes.size() < most_classes && !detection.label.empty()) {
-      classes.push_back(unknown_class(detection.label));
-      associator.use_classes(classes);
-    } else {
-      ++unknown_labels[detection.label];
-    }
+    classes.meet(detection.label);
   }
+  associator.use_classes(classes.all());
 }
 
 std::vector<Neighbour> ObjectTracker::Parts::neighbours() const {
@@ -279,7 +258,7 @@ std::vector<PoseConstraint> ObjectTracker::take_constraints(std::span<const Stam
 }
 
 std::vector<ScaleVote> ObjectTracker::vote_on_scale(std::span<const DetectedView> views) const {
-  return scale_votes(parts_->lens, parts_->classes, views);
+  return scale_votes(parts_->lens, parts_->classes.all(), views);
 }
 
 void ObjectTracker::end_tracks() {
@@ -316,19 +295,11 @@ std::vector<Box> ObjectTracker::moving_boxes() const {
 }
 
 bool ObjectTracker::is_alive(std::string_view label) const {
-  const std::optional<int> type = find_class(parts_->classes, label);
+  const std::optional<int> type = find_class(parts_->classes.all(), label);
   return type && parts_->classes[*type].alive;
 }
 
-std::vector<std::string> ObjectTracker::notes() const {
-  std::string list;
-  for (const auto& [label, count] : parts_->unknown_labels) {
-    list += fmt::format("{}{} ({})", list.empty() ? "" : ", ", label, count);
-  }
-  if (list.empty()) return {};
-  return {"labels that have no class were not mapped: " + list +
-          "; the option objects.classes adds classes, and objects.map_unknown maps any label"};
-}
+std::vector<std::string> ObjectTracker::notes() const { return parts_->classes.notes(); }
 
 std::vector<std::string> ObjectTracker::warnings() const {
   if (parts_->boxes_outside == 0) return {};
