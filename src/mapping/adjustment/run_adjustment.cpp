@@ -100,32 +100,17 @@ class RunAdjuster {
     return summary.termination_type;
   }
 
-  /// Scales each kind of sighting so that its median residual is that of its noise, and removes gross outliers.
-  /// Returns the median residual before that, in sigmas.
+  /// See `fit_noise_to_residuals`.
   double reweigh() {
-    constexpr double kMedianOfTwoAxes = 1.177;
-    constexpr double kGross = 10;
-    constexpr double kMostChange = 4;
-    std::array<std::vector<double>, PointSighting::kKinds> by_kind;
-    std::vector<double> all;
+    std::vector<double> errors;
+    errors.reserve(sightings_.size());
     std::vector<double*> blocks;
     for (const PointSighting& sighting : sightings_) {
       Vector2 residual;
       ReprojectionCost(unknowns_, sighting, false, blocks).Evaluate(blocks.data(), residual.data(), nullptr);
-      all.push_back(residual.norm() / kMedianOfTwoAxes);
-      by_kind[sighting.kind].push_back(all.back());
+      errors.push_back(residual.norm());
     }
-    std::array<double, PointSighting::kKinds> factors{};
-    for (int kind = 0; kind < PointSighting::kKinds; ++kind) {
-      factors[kind] = std::clamp(median(std::move(by_kind[kind])), 1 / kMostChange, kMostChange);
-    }
-    std::vector<PointSighting> kept;
-    for (std::size_t i = 0; i < all.size(); ++i) {
-      const double factor = factors[sightings_[i].kind];
-      if (all[i] < kGross * factor) kept.emplace_back(sightings_[i]).sigma *= factor;
-    }
-    sightings_ = std::move(kept);
-    return median(std::move(all));
+    return fit_noise_to_residuals(std::move(errors), sightings_);
   }
 
   [[nodiscard]] const Unknowns& unknowns() const { return unknowns_; }

@@ -74,6 +74,17 @@ class SightingWeigher {
   TrackNoise noise_;
 };
 
+/// A fitted point takes up three of its rows' errors, which is much of a short track's. Unless that is allowed for, the
+/// pixels are trusted too far, and their noise shrinks the scale as a regression's slope is diluted.
+void standardise(std::span<const PointSighting> sightings, std::span<double> errors) {
+  constexpr double kMedianOfTwoAxes = 1.177;
+  for (std::size_t first = 0, end = 0; first < errors.size(); first = end) {
+    while (end < errors.size() && sightings[end].point == sightings[first].point) ++end;
+    const double rows = 2.0 * static_cast<double>(std::max<std::size_t>(2, end - first));
+    for (double& error : errors.subspan(first, end - first)) error /= kMedianOfTwoAxes * std::sqrt(1 - 3 / rows);
+  }
+}
+
 }  // namespace
 
 PointTerms point_terms(const RecordedRun& run, const RunSolution& solution) {
@@ -111,6 +122,24 @@ PointTerms point_terms(const RecordedRun& run, const RunSolution& solution) {
   }
   std::ranges::stable_sort(terms.sightings, {}, &PointSighting::point);
   return terms;
+}
+
+double fit_noise_to_residuals(std::vector<double> errors, std::vector<PointSighting>& sightings) {
+  constexpr double kGross = 10;
+  constexpr double kMostChange = 4;
+  standardise(sightings, errors);
+  std::array<std::vector<double>, PointSighting::kKinds> by_kind;
+  for (std::size_t i = 0; i < errors.size(); ++i) by_kind[sightings[i].kind].push_back(errors[i]);
+  std::array<double, PointSighting::kKinds> factors{};
+  for (int kind = 0; kind < PointSighting::kKinds; ++kind)
+    factors[kind] = std::clamp(median(std::move(by_kind[kind])), 1 / kMostChange, kMostChange);
+  std::vector<PointSighting> kept;
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    const double factor = factors[sightings[i].kind];
+    if (errors[i] < kGross * factor) kept.emplace_back(sightings[i]).sigma *= factor;
+  }
+  sightings = std::move(kept);
+  return median(std::move(errors));
 }
 
 }  // namespace orcvio::mapping

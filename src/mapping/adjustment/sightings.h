@@ -35,4 +35,8 @@ struct PointTerms {
 /// Triangulates each point from the solution's keyframes, and weighs its views.
 PointTerms point_terms(const RecordedRun& run, const RunSolution& solution);
 
+/// Scales each kind of sighting so that its median residual is that of its noise, and removes gross outliers. `errors`
+/// are the lengths of the sightings' residuals after a fit. Returns their median before the scaling, in sigmas.
+double fit_noise_to_residuals(std::vector<double> errors, std::vector<PointSighting>& sightings);
+
 }  // namespace orcvio::mapping
