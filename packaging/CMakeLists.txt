@@ -49,6 +49,7 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS libeigen3-dev)
 include(CPack)
 
 orcvio_python_test(installed_library installed_test.py package)
+orcvio_python_test(commercial_build commercial_test.py package)
 if(ORCVIO_PYTHON)
   orcvio_python_test(pip_install pip_test.py package)
 endif()

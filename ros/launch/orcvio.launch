@@ -8,7 +8,7 @@
   <arg name="other_masks" default="" doc="Their masks, likewise"/>
   <arg name="imu" default="/imu0"/>
   <arg name="detections" default="/detections" doc="Optional: orcvio_ros/Detections from your own detector"/>
-  <arg name="detector" default="" doc="A YOLOX network for the node to run"/>
+  <arg name="detector" default="" doc="An ONNX detector for the node to run"/>
   <arg name="config" default="" doc="Options as YAML; see orcvio config"/>
   <arg name="refine" default="false" doc="Keep a keyframe map, close loops by appearance, and adjust the run at its end"/>
   <arg name="map" default="" doc="A result folder or an objects.json to find the robot in"/>
