@@ -32,7 +32,7 @@ class WithoutNoncommercialParts(unittest.TestCase):
         model = (PROJECT / "models/keypoints.onnx").read_bytes()
         self.assertFalse(model[len(model) // 2:][:64] in program.read_bytes())
 
-        street = simulate("street", "--duration", 2, "--no-keypoints")
+        street = simulate("street", "--duration", 5, "--no-keypoints")
         inputs = ("--poses", street / "groundtruth.tum", "--detections", street / "detections.csv")
         result = scratch_folder()
         run(program, "run", street, "--out", result, "--no-report", *inputs)

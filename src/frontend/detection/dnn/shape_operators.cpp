@@ -106,7 +106,7 @@ Tensor concatenated(const std::vector<Tensor>& parts, int axis) {
   }
   // An axis of length 1 has no place in memory. A batch goes first.
   Shape order = parts[0].order();
-  if (!order.empty() && parts[0].shape[0] == 1) std::ranges::stable_partition(order, std::logical_not());
+  if (!order.empty() && parts[0].shape[0] == 1) std::stable_partition(order.begin(), order.end(), std::logical_not());
   Tensor whole = Tensor::allocate(shape, order);
   whole.integral = parts[0].integral;
   std::int64_t first = 0;
