@@ -33,6 +33,8 @@ class ImageConverter {
   ImageConverter& operator=(ImageConverter&&) noexcept;
 
   Image convert(const RawImage& raw);
+  /// The content of a sensor_msgs/CompressedImage, whose format is such as "jpeg" or "bayer_rggb8; png compressed".
+  Image decompress(std::string_view format, std::string_view bytes);
 
  private:
   std::unique_ptr<class ImageDecoder> decoder_;

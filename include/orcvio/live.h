@@ -41,6 +41,10 @@ class LiveEstimator {
   /// They may come before their frame, or up to half a second after it.
   void add_detections(Timestamp frame_stamp, std::vector<Detection> detections);
 
+  /// Calls `read` on this thread between two frames, as for saving the map. The next frame waits for it. Not for use
+  /// in the frame callback, or after `finish`.
+  void inspect(const std::function<void(const Estimator&)>& read) const;
+
   [[nodiscard]] std::int64_t dropped_frames() const;
 
   /// Processes what waits, and hands back the finished estimator. Call it once; what is added afterwards is ignored.

@@ -47,6 +47,12 @@ class LiveEstimator::Threads {
     inbox_.add(frame_stamp, std::move(detections));
   }
 
+  void inspect(const std::function<void(const Estimator&)>& read) {
+    if (!estimation_.joinable()) throw std::logic_error("the live estimator has finished already");
+    const std::scoped_lock lock(estimating_);
+    read(estimator_);
+  }
+
   std::int64_t dropped_frames() {
     const std::scoped_lock lock(mutex_);
     return inbox_.dropped_frames();
@@ -93,6 +99,7 @@ class LiveEstimator::Threads {
       changed_.notify_all();
     }
     without(lock, [&] {
+      const std::scoped_lock estimating(estimating_);
       for (const ImuSample& sample : delivery.imu) estimator_.add_imu(sample);
       for (const auto& [stamp, detections] : delivery.late_detections) estimator_.add_detections(stamp, detections);
       if (delivery.frame) announce(estimator_.add_frame(*delivery.frame, delivery.detections), delivery.frame->stamp);
@@ -121,8 +128,10 @@ class LiveEstimator::Threads {
     }
   }
 
-  // Each of these belongs to one thread.
+  std::mutex estimating_;  ///< Guards the estimator. It is never taken while `mutex_` is held.
   Estimator estimator_;
+
+  // Each of these belongs to one thread.
   FrameCallback on_frame_;
   std::optional<Detector> detector_;
 
@@ -156,6 +165,8 @@ void LiveEstimator::add_view(int camera, Timestamp stamp, CameraView view) {
 void LiveEstimator::add_detections(Timestamp frame_stamp, std::vector<Detection> detections) {
   threads_->add_detections(frame_stamp, std::move(detections));
 }
+
+void LiveEstimator::inspect(const std::function<void(const Estimator&)>& read) const { threads_->inspect(read); }
 
 std::int64_t LiveEstimator::dropped_frames() const { return threads_->dropped_frames(); }
 

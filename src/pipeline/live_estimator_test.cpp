@@ -100,6 +100,9 @@ TEST(LiveEstimator, GivesAPoseAtEverySampleAndMapsLateDetections) {
     processed.acquire();
   }
   EXPECT_EQ(live.dropped_frames(), 0);
+  std::size_t poses = 0;
+  live.inspect([&](const Estimator& running) { poses = running.trajectory().size(); });
+  EXPECT_EQ(poses, frames.size());
   const Estimator estimator = live.finish();
   EXPECT_EQ(estimator.warnings(), std::vector<std::string>());
   EXPECT_GE(estimator.objects().size(), 2);

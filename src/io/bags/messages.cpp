@@ -87,10 +87,10 @@ ImuMessage read_imu_message(const Topic& topic, std::string_view bytes) {
   return {message.stamp(), message.measured_vector(), message.measured_vector()};
 }
 
-CameraInfoMessage read_camera_info_message(const Topic& topic, std::string_view bytes) {
+CameraInfo read_camera_info_message(const Topic& topic, std::string_view bytes) {
   constexpr std::uint32_t kMostCoefficients = 14;
   StampedMessage message(topic, bytes);
-  CameraInfoMessage info;
+  CameraInfo info;
   info.height = message.number<std::uint32_t>();
   info.width = message.number<std::uint32_t>();
   info.distortion_model = message.text();

@@ -9,6 +9,7 @@
 
 #include "io/bags/bag_file.h"
 #include "io/images/raw_image.h"
+#include "orcvio/camera_info.h"
 
 namespace orcvio {
 
@@ -31,18 +32,6 @@ struct ImuMessage {
   std::array<double, 3> linear_acceleration = {};  ///< The same.
 };
 
-struct CameraInfoMessage {
-  std::uint32_t width = 0;
-  std::uint32_t height = 0;
-  std::string distortion_model;
-  std::vector<double> distortion;
-  std::array<double, 9> camera_matrix = {};
-  std::array<double, 9> rectification = {};
-  std::array<double, 12> projection = {};  ///< Of the rectified image.
-  std::array<std::uint32_t, 2> binning = {};
-  std::array<std::uint32_t, 4> region = {};  ///< Of interest: left, top, height and width.
-};
-
 /// The pose of `child` in `parent`.
 struct TransformMessage {
   std::string parent;
@@ -54,7 +43,7 @@ struct TransformMessage {
 /// An Image or a CompressedImage, as the topic's type says.
 ImageMessage read_image_message(const Topic& topic, std::string_view bytes);
 ImuMessage read_imu_message(const Topic& topic, std::string_view bytes);
-CameraInfoMessage read_camera_info_message(const Topic& topic, std::string_view bytes);
+CameraInfo read_camera_info_message(const Topic& topic, std::string_view bytes);
 /// Those of a TFMessage, or the one of a Transform, which names no frames.
 std::vector<TransformMessage> read_transform_messages(const Topic& topic, std::string_view bytes);
 /// Of any message that opens with a header.

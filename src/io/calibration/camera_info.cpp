@@ -15,7 +15,7 @@ namespace orcvio {
 namespace {
 
 /// The region of interest is in unbinned pixels. The principal point is scaled as ROS's image_geometry scales it.
-Lens binned_pinhole(const CameraInfoMessage& info, const Vector2& focal_length, const Vector2& principal_point) {
+Lens binned_pinhole(const CameraInfo& info, const Vector2& focal_length, const Vector2& principal_point) {
   const Vector2 binning(std::max(info.binning[0], 1U), std::max(info.binning[1], 1U));
   const auto [left, top, height, width] = info.region;
   const bool whole = width == 0 || height == 0;
@@ -26,7 +26,7 @@ Lens binned_pinhole(const CameraInfoMessage& info, const Vector2& focal_length, 
 }
 
 /// RealSense's own recordings name the models after their authors.
-Distortion camera_info_distortion(const CameraInfoMessage& info, const std::string& place, Rig& rig) {
+Distortion camera_info_distortion(const CameraInfo& info, const std::string& place, Rig& rig) {
   std::string model = lower_case(info.distortion_model);
   std::ranges::replace(model, ' ', '_');
   std::vector<double> d = info.distortion;
@@ -63,7 +63,7 @@ std::uint32_t pixels_or_zero(const Yaml& map, const char* key) {
 
 }  // namespace
 
-std::optional<Rectification> rectification_of(const CameraInfoMessage& info) {
+std::optional<Rectification> rectification_of(const CameraInfo& info) {
   const std::array<double, 12>& p = info.projection;
   if (!(p[0] > 0)) return std::nullopt;
   // A single camera may leave R at zero.
@@ -73,7 +73,7 @@ std::optional<Rectification> rectification_of(const CameraInfoMessage& info) {
                        make_pose(turns ? orthonormalised(turn) : Matrix3::Identity(), Vector3::Zero())};
 }
 
-Rig rig_of(const CameraInfoMessage& info, const std::string& place) {
+Rig rig_of(const CameraInfo& info, const std::string& place) {
   const std::array<double, 9>& k = info.camera_matrix;
   if (!(k[0] > 0)) throw InputError(place, "the camera is not calibrated: its focal length is not positive");
   Rig rig;
@@ -85,10 +85,40 @@ Rig rig_of(const CameraInfoMessage& info, const std::string& place) {
   return rig;
 }
 
+CameraInfo fitted_to_frames(CameraInfo info, const Eigen::Vector2i& frame_size) {
+  if (frame_size == Eigen::Vector2i(static_cast<int>(info.width), static_cast<int>(info.height))) {
+    info.binning = {};
+    info.region = {};
+  }
+  return info;
+}
+
+Rig rig_of_frames(const CameraInfo& info, const std::string& place, bool rectified) {
+  if (!rectified) return rig_of(info, place);
+  const std::optional<Rectification> rectification = rectification_of(info);
+  Rig rig = rectification ? Rig() : rig_of(info, place);
+  if (rectification) rig.set_lens(rectification->lens);
+  if (rig.distortion != Distortion()) throw InputError(place, "has no P, which the rectified frames need");
+  rig.files = {place};
+  return rig;
+}
+
+bool has_baseline(const CameraInfo& info) { return info.projection[3] != 0 || info.projection[7] != 0; }
+
+Pose frame_from_camera(const CameraInfo& info, bool rectified, const std::optional<Rectification>& first) {
+  const std::optional<Rectification> rectification = rectification_of(info);
+  if (!rectification) return Pose::Identity();
+  Pose pose = rectified ? rectification->rectified_from_raw.inverse() : Pose::Identity();
+  if (!first || !has_baseline(info)) return pose;
+  const std::array<double, 12>& p = info.projection;
+  const Pose baseline = make_pose(Matrix3::Identity(), {-p[3] / p[0], -p[7] / p[5], 0});
+  return first->rectified_from_raw.inverse() * baseline * rectification->rectified_from_raw * pose;
+}
+
 void read_camera_info_file(const Yaml& file, int /*camera*/, Rig& rig) {
   constexpr std::size_t kMostCoefficients = 14;
   read_resolution(file["image_width"], file["image_height"], rig);
-  CameraInfoMessage info;
+  CameraInfo info;
   info.width = pixels_or_zero(file, "image_width");
   info.height = pixels_or_zero(file, "image_height");
   // OpenCV's sample names no model, and flags a fisheye.

@@ -167,4 +167,8 @@ ImageConverter& ImageConverter::operator=(ImageConverter&&) noexcept = default;
 
 Image ImageConverter::convert(const RawImage& raw) { return convert_raw_image(raw, *decoder_); }
 
+Image ImageConverter::decompress(std::string_view format, std::string_view bytes) {
+  return convert_compressed_image(format, bytes, *decoder_);
+}
+
 }  // namespace orcvio

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "core/lie.h"
 #include "io/bags/first_message.h"
 #include "io/calibration/camera_info.h"
 #include "io/calibration/sensor_names.h"
@@ -17,7 +16,7 @@ namespace {
 
 /// What a bag says of the camera whose frames are read.
 struct RecordedCamera {
-  CameraInfoMessage info;
+  CameraInfo info;
   std::string name;
 };
 
@@ -28,14 +27,10 @@ std::optional<RecordedCamera> find_camera_info(const Bag& bag, const Topic& imag
                                   realsense_stream(images) + "/info/camera_info"}) {
     const std::optional<Topic> topic = topic_named(topics, name);
     if (!topic) continue;
-    std::optional<CameraInfoMessage> info = read_first_message(bag, *topic, read_camera_info_message);
+    const std::optional<CameraInfo> info = read_first_message(bag, *topic, read_camera_info_message);
     if (!info) continue;
-    // Some drivers describe the frames as they send them, and fill in the binning and the region all the same.
-    if (frame_size(bag, images) == Eigen::Vector2i(static_cast<int>(info->width), static_cast<int>(info->height))) {
-      info->binning = {};
-      info->region = {};
-    }
-    return RecordedCamera{*info, bag.name_of(*topic)};
+    const std::optional<Eigen::Vector2i> size = frame_size(bag, images);
+    return RecordedCamera{size ? fitted_to_frames(*info, *size) : *info, bag.name_of(*topic)};
   }
   return std::nullopt;
 }
@@ -64,19 +59,8 @@ bool distorts_strongly(const Lens& lens) {
   return lens_distance(lens, pinhole) > kShareOfWidth * lens.width;
 }
 
-/// The lens of the CameraInfo that fits the frames. Throws InputError if it has none.
-Rig recorded_rig(const RecordedCamera& camera, bool rectified) {
-  const std::optional<Rectification> rectification = rectification_of(camera.info);
-  if (!rectified) return rig_of(camera.info, camera.name);
-  Rig rig = rectification ? Rig() : rig_of(camera.info, camera.name);
-  if (rectification) rig.set_lens(rectification->lens);
-  if (rig.distortion != Distortion()) throw InputError(camera.name, "has no P, which the rectified frames need");
-  rig.files = {camera.name};
-  return rig;
-}
-
 void take_recorded_lens(const RecordedCamera& camera, bool rectified, ReadWarnings& warnings, Rig& rig) {
-  const Rig recorded = recorded_rig(camera, rectified);
+  const Rig recorded = rig_of_frames(camera.info, camera.name, rectified);
   if (!rig.intrinsics && rig.resolution && rig.resolution != recorded.resolution) {
     warnings.add(fmt::format("the calibration's resolution is not applied: the lens is that of {}, which has another",
                              camera.name));
@@ -139,24 +123,16 @@ void complete_lens(const std::optional<RecordedCamera>& camera, const Topic& ima
   }
 }
 
-/// The pose of the camera that makes the frames, in the frame that their header names.
-Pose frame_from_camera(const Bag& bag, const RecordedCamera& camera, const Topic& images) {
-  const std::optional<Rectification> rectification = rectification_of(camera.info);
-  if (!rectification) return Pose::Identity();
-  const std::array<double, 12>& p = camera.info.projection;
-  Pose pose = is_named_rectified(images.name) ? rectification->rectified_from_raw.inverse() : Pose::Identity();
-  if (p[3] == 0 && p[7] == 0) return pose;
-  // The second camera of a pair may be stamped with the first one's frame, and then only P holds the baseline.
+/// The rectification of a pair's first camera, if these frames are the second's and name the first one's frame.
+std::optional<Rectification> first_of_pair(const Bag& bag, const RecordedCamera& camera, const Topic& images) {
+  if (!has_baseline(camera.info)) return std::nullopt;
   const std::optional<std::string> frame = read_first_message(bag, images, read_frame_id);
   for (const Topic& other : topics_of_type(bag, kCameraInfoType)) {
-    const std::optional<CameraInfoMessage> info = read_first_message(bag, other, read_camera_info_message);
-    const std::optional<Rectification> first = info ? rectification_of(*info) : std::nullopt;
-    if (!info || !first || info->projection[3] != 0 || info->projection[7] != 0) continue;
-    if (read_first_message(bag, other, read_frame_id) != frame) continue;
-    const Pose baseline = make_pose(Matrix3::Identity(), {-p[3] / p[0], -p[7] / p[5], 0});
-    return first->rectified_from_raw.inverse() * baseline * rectification->rectified_from_raw * pose;
+    const std::optional<CameraInfo> info = read_first_message(bag, other, read_camera_info_message);
+    std::optional<Rectification> first = info && !has_baseline(*info) ? rectification_of(*info) : std::nullopt;
+    if (first && read_first_message(bag, other, read_frame_id) == frame) return first;
   }
-  return pose;
+  return std::nullopt;
 }
 
 }  // namespace
@@ -171,7 +147,9 @@ void complete_rig(const Bag& bag, const BagSensors& sensors, ReadWarnings& warni
   if (!sensors.imu || rig.has_extrinsics()) return;
   Rig recorded = recorded_extrinsics(bag, sensors.images, sensors.imu->gyroscope, warnings);
   if (camera && recorded.imu_from_camera) {
-    recorded.imu_from_camera = *recorded.imu_from_camera * frame_from_camera(bag, *camera, sensors.images);
+    recorded.imu_from_camera =
+        *recorded.imu_from_camera * frame_from_camera(camera->info, is_named_rectified(sensors.images.name),
+                                                      first_of_pair(bag, *camera, sensors.images));
   }
   if (recorded.imu_from_camera) rig.imu_mount.reset();  // The pose is on this very IMU.
   fill_in(rig, recorded);
