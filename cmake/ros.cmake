@@ -1,9 +1,21 @@
-# ros/ is a catkin package that users build against an installed OrcVIO. Here it is built against this build folder.
+# ros/ and ros2/ are packages that users build against an installed OrcVIO. Here they are built against this build folder.
 
-include(ExternalProject)
 if(ORCVIO_WERROR)
   set(ros_flags -Werror)
 endif()
+
+if(ORCVIO_TESTS)
+  orcvio_test(ros_common LINK orcvio_core LABEL unit SOURCES
+    ros/common/imu_joiner.cpp ros/common/imu_joiner_test.cpp ros/common/robot_frames.cpp ros/common/robot_frames_test.cpp)
+  add_test(NAME ros2_node COMMAND ${PROJECT_SOURCE_DIR}/ros2/test/run ${PROJECT_BINARY_DIR})
+  set_tests_properties(ros2_node PROPERTIES LABELS ros SKIP_RETURN_CODE 77
+    ENVIRONMENT "ORCVIO_DATA=${ORCVIO_DATA};CXXFLAGS=${ros_flags}")
+endif()
+
+if(NOT ORCVIO_ROS)
+  return()
+endif()
+include(ExternalProject)
 ExternalProject_Add(orcvio_ros
   SOURCE_DIR ${PROJECT_SOURCE_DIR}/ros
   BINARY_DIR ${PROJECT_BINARY_DIR}/ros

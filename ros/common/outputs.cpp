@@ -1,8 +1,5 @@
 #include "outputs.h"
 
-#include <diagnostic_msgs/DiagnosticArray.h>
-#include <std_msgs/String.h>
-
 #include <utility>
 
 namespace orcvio_ros {
@@ -12,41 +9,56 @@ constexpr orcvio::Timestamp kMapInterval = 500'000'000;
 constexpr int kFrameQueue = 20;
 constexpr int kSampleQueue = 200;
 
-void add_value(diagnostic_msgs::DiagnosticStatus& status, const std::string& key, const std::string& value) {
-  diagnostic_msgs::KeyValue& pair = status.values.emplace_back();
+void add_value(msg::DiagnosticStatus& status, const std::string& key, const std::string& value) {
+  msg::KeyValue& pair = status.values.emplace_back();
   pair.key = key;
   pair.value = value;
 }
 
-}  // namespace
-
-Outputs::Outputs(ros::NodeHandle& own)
-    : odometry_(own.advertise<nav_msgs::Odometry>("odometry", kFrameQueue)),
-      imu_odometry_(own.advertise<nav_msgs::Odometry>("imu_odometry", kSampleQueue)),
-      status_(own.advertise<std_msgs::String>("status", kFrameQueue)),
-      reason_(own.advertise<std_msgs::String>("status_reason", kFrameQueue)),
-      path_(own.advertise<nav_msgs::Path>("path", 1, /*latch=*/true)),
-      objects_(own.advertise<visualization_msgs::MarkerArray>("objects", 1, /*latch=*/true)),
-      points_(own.advertise<sensor_msgs::PointCloud2>("points", 1, /*latch=*/true)),
-      diagnostics_(own.advertise<diagnostic_msgs::DiagnosticArray>("/diagnostics", 1)) {
-  own.getParam("map_frame", names_.map);
-  own.getParam("odom_frame", names_.odom);
-  own.getParam("imu_frame", names_.imu);
-  own.getParam("camera_frame", names_.camera);
+msg::String string_message(std::string_view text) {
+  msg::String message;
+  message.data = text;
+  return message;
 }
 
-void Outputs::after_sample(const orcvio::Estimate& estimate, const orcvio::ImuSample& sample) {
+}  // namespace
+
+Outputs::Outputs(Middleware& ros, ObjectsCallback on_objects)
+    : ros_(ros),
+      on_objects_(std::move(on_objects)),
+      odometry_(ros.advertise<msg::Odometry>("odometry", kFrameQueue)),
+      imu_odometry_(ros.advertise<msg::Odometry>("imu_odometry", kSampleQueue)),
+      status_(ros.advertise<msg::String>("status", kFrameQueue)),
+      reason_(ros.advertise<msg::String>("status_reason", kFrameQueue)),
+      path_(ros.advertise<msg::Path>("path", 1, /*latch=*/true)),
+      objects_(ros.advertise<msg::MarkerArray>("objects", 1, /*latch=*/true)),
+      points_(ros.advertise<msg::PointCloud2>("points", 1, /*latch=*/true)),
+      diagnostics_(ros.advertise<msg::DiagnosticArray>("/diagnostics", 1)),
+      transforms_(ros.advertise<msg::TFMessage>("/tf", kSampleQueue)) {}
+
+void Outputs::reset(const FrameSettings& settings) {
+  frames_ = std::make_unique<RobotFrames>(settings, [this](const auto&... query) { return ros_.look_up(query...); });
+  shared_ = {};
+  last_sample_stamp_ = last_map_stamp_ = 0;
+  publish_path(0, {});
+  publish_objects(0, {});
+}
+
+void Outputs::after_sample(const orcvio::Estimate& estimate, const orcvio::ImuSample& sample,
+                           const std::string& imu_frame) {
   {
     const std::scoped_lock lock(mutex_);
     if (sample.angular_velocity.allFinite()) shared_.gyroscope_reading = sample.angular_velocity;
     ++shared_.samples;
   }
+  frames_->find_base(imu_frame);
   if (!estimate.has_pose() || estimate.stamp <= last_sample_stamp_) return;  // TF refuses a repeated stamp.
   last_sample_stamp_ = estimate.stamp;
-  imu_odometry_.publish(odometry_message(estimate, shared_.gyroscope_reading, names_));
-  transforms_.sendTransform(
-      std::vector{transform_message(estimate.stamp, names_.map, names_.odom, estimate.map_from_world),
-                  transform_message(estimate.stamp, names_.odom, names_.imu, estimate.world_from_imu)});
+  const std::optional<BaseMotion> motion = frames_->motion(estimate, shared_.gyroscope_reading);
+  if (!motion) return;
+  imu_odometry_.publish(odometry_message(*motion, frames_->settings().odom, frames_->base_name()));
+  const std::vector<Transform> transforms = frames_->transforms(estimate);
+  if (!transforms.empty()) transforms_.publish(transforms_message(estimate.stamp, transforms));
 }
 
 void Outputs::after_frame(const orcvio::Estimate& estimate, const orcvio::Estimator& estimator) {
@@ -60,64 +72,75 @@ void Outputs::after_frame(const orcvio::Estimate& estimate, const orcvio::Estima
   ++shared_.frames;
   lock.unlock();
 
-  if (estimate.has_pose()) {
-    odometry_.publish(odometry_message(estimate, gyroscope_reading, names_));
-    // Not static, as the mounting is refined.
-    transforms_.sendTransform(
-        transform_message(estimate.stamp, names_.imu, names_.camera, estimator.calibration().imu_from_camera));
-    if (estimate.stamp >= last_map_stamp_ + kMapInterval) publish_map(estimate.stamp, estimator);
+  if (estimate.has_pose()) publish_pose(estimate, gyroscope_reading, estimator);
+  if (estimate.has_pose() && estimate.stamp >= last_map_stamp_ + kMapInterval) {
+    last_map_stamp_ = estimate.stamp;
+    if (path_.has_subscribers()) publish_path(estimate.stamp, estimator.trajectory());
+    publish_objects(estimate.stamp, estimator.objects());
   }
-  std_msgs::String reason;
-  reason.data = to_string(estimate.reason);
-  reason_.publish(reason);
-  std_msgs::String status;
-  status.data = to_string(estimate.status);
-  status_.publish(status);
+  reason_.publish(string_message(to_string(estimate.reason)));
+  status_.publish(string_message(to_string(estimate.status)));
 }
 
-void Outputs::publish_map(orcvio::Timestamp stamp, const orcvio::Estimator& estimator) {
-  last_map_stamp_ = stamp;
-  if (path_.getNumSubscribers() > 0) path_.publish(path_message(stamp, estimator.trajectory(), names_));
-  if (objects_.getNumSubscribers() > 0) objects_.publish(markers_message(stamp, estimator.objects(), names_));
+void Outputs::publish_pose(const orcvio::Estimate& estimate, const Eigen::Vector3d& gyroscope_reading,
+                           const orcvio::Estimator& estimator) {
+  const std::optional<BaseMotion> motion = frames_->motion(estimate, gyroscope_reading);
+  if (!motion) return;
+  const FrameSettings& settings = frames_->settings();
+  odometry_.publish(odometry_message(*motion, settings.odom, frames_->base_name()));
+  frames_->follow_other_odometry(estimate);
+  if (!settings.publish_camera) return;
+  // Not static, as the mounting is refined.
+  transforms_.publish(transforms_message(
+      estimate.stamp, {{frames_->imu_name(), settings.camera, estimator.calibration().imu_from_camera}}));
 }
 
-void Outputs::after_finish(const orcvio::Estimator& estimator, const orcvio::KeyframeMap& map) {
-  path_.publish(path_message(last_sample_stamp_, estimator.trajectory(), names_));
-  objects_.publish(markers_message(last_sample_stamp_, estimator.objects(), names_));
-  if (!map.empty()) publish_points(map);
+void Outputs::publish_path(orcvio::Timestamp stamp, const std::vector<orcvio::StampedPose>& imu_poses) {
+  path_.publish(path_message(header_message(stamp, frames_->settings().map), imu_poses,
+                             frames_->imu_from_base().value_or(orcvio::Pose::Identity())));
 }
 
-void Outputs::publish_points(const orcvio::KeyframeMap& map) { points_.publish(points_message(map.points(), names_)); }
+void Outputs::publish_objects(orcvio::Timestamp stamp, const std::vector<orcvio::Object>& objects) {
+  const msg::Header header = header_message(stamp, frames_->settings().map);
+  objects_.publish(markers_message(header, objects));
+  if (on_objects_) on_objects_(header, objects);
+}
 
-void Outputs::diagnose(std::int64_t dropped_frames) {
-  using diagnostic_msgs::DiagnosticStatus;
-  diagnostic_msgs::DiagnosticArray message;
-  message.header.stamp = ros::Time::now();
+void Outputs::after_finish(const orcvio::Estimator& estimator) {
+  publish_path(last_sample_stamp_, estimator.trajectory());
+  publish_objects(last_sample_stamp_, estimator.objects());
+}
+
+void Outputs::publish_points(const orcvio::KeyframeMap& map) {
+  points_.publish(points_message(map.points(), frames_->settings().map));
+}
+
+void Outputs::diagnose(const std::vector<std::string>& silent_topics, std::string obstacle,
+                       std::int64_t dropped_frames) {
+  using msg::DiagnosticStatus;
+  msg::DiagnosticArray message;
+  message.header = header_message(ros_.now(), "");
   DiagnosticStatus& status = message.status.emplace_back();
-  status.name = ros::this_node::getName();
-  status.hardware_id = names_.imu;
+  status.name = ros_.name();
+  status.hardware_id = frames_->imu_name();
 
   const std::scoped_lock lock(mutex_);
-  const bool silent = shared_.samples == 0 || shared_.frames == 0;
-  status.message = !silent ? to_string(shared_.status) : shared_.samples == 0 ? "no IMU samples" : "no frames";
-  status.level = shared_.status == orcvio::Status::kTracking ? DiagnosticStatus::OK : DiagnosticStatus::WARN;
-  if (silent || shared_.status == orcvio::Status::kLost) status.level = DiagnosticStatus::ERROR;
+  if (obstacle.empty() && shared_.samples > 0) obstacle = frames_->missing();
+  if (!obstacle.empty() && obstacle_warning_.is_due()) ros_.warn(obstacle);
+  if (obstacle.empty()) obstacle = shared_.samples == 0 ? "no IMU samples" : shared_.frames == 0 ? "no frames" : "";
+  status.message = obstacle.empty() ? to_string(shared_.status) : obstacle;
+  const bool well = shared_.status == orcvio::Status::kTracking && silent_topics.empty();
+  status.level = well ? DiagnosticStatus::OK : DiagnosticStatus::WARN;
+  if (!obstacle.empty() || shared_.status == orcvio::Status::kLost) status.level = DiagnosticStatus::ERROR;
   add_value(status, "reason", std::string(to_string(shared_.reason)));
   add_value(status, "scale sigma", std::to_string(shared_.scale_sigma));
   add_value(status, "located", shared_.located ? "yes" : "no");
   add_value(status, "frames", std::to_string(std::exchange(shared_.frames, 0)));
   add_value(status, "IMU samples", std::to_string(std::exchange(shared_.samples, 0)));
   add_value(status, "frames dropped in all", std::to_string(dropped_frames));
+  for (const std::string& topic : silent_topics) add_value(status, "silent topic", topic);
   for (const std::string& warning : shared_.warnings) add_value(status, "warning", warning);
   diagnostics_.publish(message);
-  if (silent) ROS_WARN_STREAM_THROTTLE(10, status.message << " in the last second; check the topics");
-}
-
-void Outputs::reset() {
-  shared_ = {};
-  last_sample_stamp_ = last_map_stamp_ = 0;
-  path_.publish(path_message(0, {}, names_));
-  objects_.publish(markers_message(0, {}, names_));
 }
 
 }  // namespace orcvio_ros

@@ -1,28 +1,31 @@
 #pragma once
 
-#include <ros/ros.h>
-#include <tf2_ros/transform_broadcaster.h>
-
+#include <memory>
 #include <mutex>
 
 #include "messages.h"
+#include "middleware.h"
+#include "throttle.h"
 
 namespace orcvio_ros {
+
+/// Is given the objects whenever their markers are published, and on the same thread.
+using ObjectsCallback = std::function<void(const msg::Header&, const std::vector<orcvio::Object>&)>;
 
 /// Everything that the node publishes.
 class Outputs {
  public:
-  explicit Outputs(ros::NodeHandle& own);
+  Outputs(Middleware& ros, ObjectsCallback on_objects);
 
-  void after_sample(const orcvio::Estimate& estimate, const orcvio::ImuSample& sample);
+  /// Comes before each run, while no estimator runs.
+  void reset(const FrameSettings& settings);
+  void after_sample(const orcvio::Estimate& estimate, const orcvio::ImuSample& sample, const std::string& imu_frame);
   /// Called on the estimator's thread.
   void after_frame(const orcvio::Estimate& estimate, const orcvio::Estimator& estimator);
-  void after_finish(const orcvio::Estimator& estimator, const orcvio::KeyframeMap& map);
+  void after_finish(const orcvio::Estimator& estimator);
   void publish_points(const orcvio::KeyframeMap& map);
-  /// Reports on the time since the last call.
-  void diagnose(std::int64_t dropped_frames);
-  /// Only while no estimator runs.
-  void reset();
+  /// Reports on the time since the last call. `obstacle` is what keeps the estimator from starting, if anything does.
+  void diagnose(const std::vector<std::string>& silent_topics, std::string obstacle, std::int64_t dropped_frames);
 
  private:
   /// What the two threads tell each other.
@@ -37,18 +40,24 @@ class Outputs {
     int samples = 0;
   };
 
-  void publish_map(orcvio::Timestamp stamp, const orcvio::Estimator& estimator);
+  void publish_pose(const orcvio::Estimate& estimate, const Eigen::Vector3d& gyroscope_reading,
+                    const orcvio::Estimator& estimator);
+  void publish_path(orcvio::Timestamp stamp, const std::vector<orcvio::StampedPose>& imu_poses);
+  void publish_objects(orcvio::Timestamp stamp, const std::vector<orcvio::Object>& objects);
 
-  FrameNames names_;
-  ros::Publisher odometry_;
-  ros::Publisher imu_odometry_;
-  ros::Publisher status_;
-  ros::Publisher reason_;
-  ros::Publisher path_;
-  ros::Publisher objects_;
-  ros::Publisher points_;
-  ros::Publisher diagnostics_;
-  tf2_ros::TransformBroadcaster transforms_;
+  Middleware& ros_;
+  ObjectsCallback on_objects_;
+  Publisher<msg::Odometry> odometry_;
+  Publisher<msg::Odometry> imu_odometry_;
+  Publisher<msg::String> status_;
+  Publisher<msg::String> reason_;
+  Publisher<msg::Path> path_;
+  Publisher<msg::MarkerArray> objects_;
+  Publisher<msg::PointCloud2> points_;
+  Publisher<msg::DiagnosticArray> diagnostics_;
+  Publisher<msg::TFMessage> transforms_;
+  std::unique_ptr<RobotFrames> frames_;
+  Throttle obstacle_warning_;
   orcvio::Timestamp last_sample_stamp_ = 0;
   orcvio::Timestamp last_map_stamp_ = 0;
   std::mutex mutex_;

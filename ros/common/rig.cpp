@@ -3,37 +3,22 @@
 #include <orcvio/error.h>
 #include <orcvio/image_io.h>
 
-#include <iterator>
-#include <sstream>
-
 namespace orcvio_ros {
 namespace {
 
-std::string text_parameter(const ros::NodeHandle& own, const std::string& name) {
-  return own.param<std::string>(name, "");
-}
-
-std::vector<std::string> words_parameter(const ros::NodeHandle& own, const std::string& name) {
-  std::istringstream text(text_parameter(own, name));
-  return {std::istream_iterator<std::string>(text), {}};
-}
-
-orcvio::Calibration read_files(const ros::NodeHandle& own) {
-  std::vector<std::filesystem::path> files = {text_parameter(own, "calibration"),
-                                              text_parameter(own, "imu_calibration")};
-  if (files.front().empty()) throw orcvio::InputError("the parameter ~calibration must name a calibration file");
+orcvio::Calibration read_files(Middleware& ros, const Settings& settings) {
+  std::vector<std::filesystem::path> files = {settings.calibration, settings.imu_calibration};
   if (files.back().empty()) files.pop_back();
-  const int camera = own.param("camera", -1);
   std::vector<std::string> warnings;
-  orcvio::Calibration calibration =
-      camera < 0 ? orcvio::read_rig_calibration(files, warnings) : orcvio::read_calibration(files, camera, warnings);
-  for (const std::string& warning : warnings) ROS_WARN_STREAM(warning);
+  orcvio::Calibration calibration = settings.camera < 0 ? orcvio::read_rig_calibration(files, warnings)
+                                                        : orcvio::read_calibration(files, settings.camera, warnings);
+  for (const std::string& warning : warnings) ros.warn(warning);
   return calibration;
 }
 
-void keep_other_cameras(std::size_t count, const std::string& why, orcvio::Calibration& calibration) {
+void keep_other_cameras(Middleware& ros, std::size_t count, const std::string& why, orcvio::Calibration& calibration) {
   for (; calibration.other_cameras.size() > count; calibration.other_cameras.pop_back())
-    ROS_WARN_STREAM("camera " << calibration.other_cameras.size() << " is left out: " << why);
+    ros.warn("camera " + std::to_string(calibration.other_cameras.size()) + " is left out: " + why);
 }
 
 bool is_same_topic(const std::string& name, const std::string& resolved) {
@@ -41,7 +26,7 @@ bool is_same_topic(const std::string& name, const std::string& resolved) {
 }
 
 /// The calibration's own names are trusted only if the first camera still has its one.
-void assign_topics(const std::vector<std::string>& named, orcvio::Calibration& calibration) {
+void assign_topics(Middleware& ros, const std::vector<std::string>& named, orcvio::Calibration& calibration) {
   std::vector<orcvio::RigCamera>& others = calibration.other_cameras;
   if (named.size() > others.size()) {
     throw orcvio::InputError("~other_images names " + std::to_string(named.size()) + " topics, but " +
@@ -49,23 +34,18 @@ void assign_topics(const std::vector<std::string>& named, orcvio::Calibration& c
   }
   std::size_t count = 0;
   for (; count < named.size(); ++count) others[count].image_topic = named[count];
-  if (named.empty() && is_same_topic(calibration.image_topic, ros::names::resolve("image"))) {
-    std::string fault;
-    while (count < others.size() && !others[count].image_topic.empty() &&
-           ros::names::validate(others[count].image_topic, fault))
-      ++count;
+  if (named.empty() && is_same_topic(calibration.image_topic, ros.resolve("image"))) {
+    while (count < others.size() && ros.is_topic_name(others[count].image_topic)) ++count;
   }
-  keep_other_cameras(count, "name its topic in ~other_images", calibration);
+  keep_other_cameras(ros, count, "name its topic in ~other_images", calibration);
   calibration.image_topic = "image";
 }
 
-void assign_masks(const ros::NodeHandle& own, orcvio::Calibration& calibration) {
-  std::vector<std::string> paths = words_parameter(own, "other_masks");
-  paths.insert(paths.begin(), text_parameter(own, "mask"));
+void assign_masks(Middleware& ros, const std::vector<std::string>& paths, orcvio::Calibration& calibration) {
   if (paths.size() == 1 && paths[0].empty()) return;
   if (paths.size() > 1 + calibration.other_cameras.size())
     throw orcvio::InputError("~other_masks names more masks than there are other cameras");
-  keep_other_cameras(paths.size() - 1, "it has no mask in ~other_masks", calibration);
+  keep_other_cameras(ros, paths.size() - 1, "it has no mask in ~other_masks", calibration);
   for (int index = 0; index < calibration.camera_count(); ++index) {
     if (paths[index].empty()) continue;
     orcvio::RigCamera camera = calibration.camera(index);
@@ -81,10 +61,30 @@ void assign_masks(const ros::NodeHandle& own, orcvio::Calibration& calibration) 
 
 }  // namespace
 
-orcvio::Calibration read_rig(const ros::NodeHandle& own) {
-  orcvio::Calibration calibration = read_files(own);
-  assign_topics(words_parameter(own, "other_images"), calibration);
-  assign_masks(own, calibration);
+orcvio::Calibration rig_from_files(Middleware& ros, const Settings& settings) {
+  orcvio::Calibration calibration = read_files(ros, settings);
+  assign_topics(ros, settings.other_images, calibration);
+  assign_masks(ros, settings.masks, calibration);
+  return calibration;
+}
+
+std::optional<orcvio::Calibration> rig_from_drivers(Middleware& ros, const Settings& settings, const Inputs& inputs) {
+  if (!inputs.all_have_spoken()) return std::nullopt;
+  const std::string& imu = settings.frames.imu.empty() ? inputs.imu_frame() : settings.frames.imu;
+  std::vector<orcvio::DriverCamera> cameras = inputs.cameras();
+  for (orcvio::DriverCamera& camera : cameras) {
+    // One name for both says only that the driver does not tell them apart.
+    if (camera.frame == imu)
+      throw orcvio::InputError(camera.image_topic, "names the IMU's frame '" + imu + "' as its own; give ~calibration");
+    const std::optional<orcvio::Pose> imu_from_frame = ros.look_up(imu, camera.frame, 0);
+    if (!imu_from_frame)
+      throw orcvio::InputError(missing_transform_text(imu, camera.frame) + "; publish it, or give ~calibration");
+    camera.imu_from_frame = *imu_from_frame;
+  }
+  std::vector<std::string> warnings;
+  orcvio::Calibration calibration = orcvio::calibration_from_drivers(cameras, settings.imu_calibration, warnings);
+  assign_masks(ros, settings.masks, calibration);
+  for (const std::string& warning : warnings) ros.warn(warning);
   return calibration;
 }
 

@@ -20,10 +20,11 @@ import rosgraph
 import rospy
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Vector3
 from nav_msgs.msg import Odometry, Path as PathMessage
 from orcvio_testing import BUILD, MH01, PROJECT, evaluate, needs_mh01, scratch_folder, simulate
-from sensor_msgs.msg import Image, Imu, PointCloud2
-from std_msgs.msg import String
+from sensor_msgs.msg import CameraInfo, Image, Imu, PointCloud2
+from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
@@ -71,7 +72,7 @@ def stamped(message: Any, stamp: int) -> Any:
 
 
 def imu_message(sample: orcvio.ImuSample) -> Imu:
-    message = Imu()
+    message = Imu(header=Header(frame_id="imu_link"))
     message.angular_velocity.x, message.angular_velocity.y, message.angular_velocity.z = sample.angular_velocity
     force = message.linear_acceleration
     force.x, force.y, force.z = sample.specific_force
@@ -82,7 +83,15 @@ def image_message(image: Any, stamp: int) -> Image:
     # Grey frames go as a 10-bit camera sends them.
     pixels = image.astype("<u2") * 4 if image.ndim == 2 else image[:, :, ::-1]
     return stamped(Image(height=len(pixels), width=len(pixels[0]), encoding="mono16" if pixels.ndim == 2 else "rgb8",
-                         step=pixels[0].nbytes, data=pixels.tobytes()), stamp)
+                         step=pixels[0].nbytes, data=pixels.tobytes(), header=Header(frame_id="/lens")), stamp)
+
+
+def transform_message(parent: str, child: str, pose: Any) -> TransformStamped:
+    # The quaternion is the eigenvector of this matrix's largest eigenvalue (Bar-Itzhack, 2000).
+    turn, trace = pose[:3, :3], np.trace(pose[:3, :3])
+    axis = (turn - turn.T)[[2, 0, 1], [1, 2, 0]]
+    quaternion = np.linalg.eigh(np.block([[turn + turn.T - trace * np.eye(3), axis[:, None]], [axis, trace]]))[1][:, -1]
+    return TransformStamped(Header(frame_id=parent), child, Transform(Vector3(*pose[:3, 3]), Quaternion(*quaternion)))
 
 
 def write_odometry(messages: list[Odometry], path: Path) -> None:
@@ -127,7 +136,7 @@ class Player:
 
 class NodeTest(unittest.TestCase):
     @contextmanager
-    def launch(self, calibration: Path, out: Path, *arguments: str) -> Iterator[Player]:
+    def launch(self, calibration: Path | str, out: Path, *arguments: str) -> Iterator[Player]:
         with started(DEVEL / "env.sh", "roslaunch", "--skip-log-check", "orcvio_ros", "orcvio.launch",
                      f"calibration:={calibration}", f"out:={out}", *arguments):
             player = Player()
@@ -195,6 +204,37 @@ class NodeTest(unittest.TestCase):
                     statuses.append(player.statuses.get(timeout=PATIENCE).data)
         self.assertEqual((len(statuses), statuses[-1]), (len(steps), "tracking"))
         self.assertTrue(player.statuses.empty())
+
+    def test_follows_the_base_with_a_calibration_from_camera_info_and_tf(self) -> None:
+        lab = simulate("lab", "--lens", "radtan", "--duration", 4)
+        truth = orcvio.Recording(lab)
+        lens = truth.calibration.lens
+        (fx, fy), (cx, cy) = lens.focal_length, lens.principal_point
+        base_from_imu = np.array([[0, -1, 0, 0.3], [1, 0, 0, -0.2], [0, 0, 1, 0.5], [0, 0, 0, 1]])
+        with self.launch("", scratch_folder(), f"imu_calibration:={lab}", "base_frame:=base_link",
+                         "publish_map_tf:=false") as player:
+            info = rospy.Publisher("/cam0/camera_info", CameraInfo, queue_size=1, latch=True)
+            fixed = rospy.Publisher("/tf_static", TFMessage, queue_size=1, latch=True)
+            player.topics += [info, fixed]
+            info.publish(width=lens.width, height=lens.height, distortion_model="plumb_bob", D=lens.coefficients,
+                         K=[fx, 0, cx, 0, fy, cy, 0, 0, 1])
+            fixed.publish([transform_message("base_link", "imu_link", base_from_imu),
+                           transform_message("imu_link", "lens", truth.calibration.imu_from_camera)])
+            player.imu.publish(imu_message(next(iter(orcvio.Recording(lab))).imu[0]))
+            wait_until(lambda: info.get_num_connections() and fixed.get_num_connections())
+            diagnoses = player.heard["/diagnostics"]
+            diagnoses.clear()
+            wait_until(lambda: len(diagnoses) > 1)
+            self.assertEqual(player.play(orcvio.Recording(lab)), "tracking")
+        self.assertIn(("silent topic", "/cam0/image_raw"), [(p.key, p.value) for p in diagnoses[1].status[0].values])
+        edges = {(edge.header.frame_id, edge.child_frame_id) for tf in player.heard["/tf"] for edge in tf.transforms}
+        self.assertEqual(edges, {("odom", "base_link")})
+        write_odometry(player.heard["/orcvio/odometry"], lab / "base.tum")
+        stamps, poses = orcvio.read_trajectory(lab / "base.tum")
+        true_from, true_to = (truth.true_state(stamps[i]).world_from_imu @ np.linalg.inv(base_from_imu)
+                              for i in (30, -1))
+        np.testing.assert_allclose(poses[0][:3, 3], 0, atol=0.05)
+        np.testing.assert_allclose(np.linalg.inv(poses[30]) @ poses[-1], np.linalg.inv(true_from) @ true_to, atol=0.1)
 
     def test_saves_its_map_and_is_located_in_it_later(self) -> None:
         first, later = (simulate("lab", "--frame-rate", 10, "--duration", 6, "--world-seed", 1, *arguments)
