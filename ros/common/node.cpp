@@ -76,6 +76,7 @@ void Node::start(orcvio::Estimator estimator) {
 
 /// A driver or TF may yet mend what is wrong, so a failure is only reported.
 void Node::start_from_drivers() {
+  if (live_ || finished_) return;
   try {
     const std::optional<orcvio::Calibration> calibration = rig_from_drivers(ros_, run_.settings, *inputs_);
     if (!calibration) return;
@@ -93,7 +94,7 @@ void Node::on_sample(const orcvio::ImuSample& sample) {
 }
 
 void Node::on_image(int camera, orcvio::Timestamp stamp, const orcvio::Image& image) {
-  if (!live_ && !finished_) start_from_drivers();
+  start_from_drivers();
   if (live_) live_->add_view(camera, stamp, {image});
 }
 
@@ -102,6 +103,7 @@ void Node::add_detections(orcvio::Timestamp stamp, std::vector<orcvio::Detection
 }
 
 void Node::diagnose() {
+  start_from_drivers();  // So that an obstacle which has gone is not reported.
   if (!finished_) outputs_.diagnose(inputs_->check_silence(), obstacle_, live_ ? live_->dropped_frames() : 0);
 }
 

@@ -115,6 +115,13 @@ class Player:
                        *(rospy.Subscriber(topic, kind, self.heard[topic].append) for topic, kind in OUTPUTS.items())]
         wait_until(lambda: all(topic.get_num_connections() for topic in self.topics))
 
+    def later_diagnosis(self) -> list[tuple[str, str]]:
+        """The values of one that is made at least a second from now."""
+        diagnoses = self.heard["/diagnostics"]
+        diagnoses.clear()
+        wait_until(lambda: len(diagnoses) > 1)
+        return [(pair.key, pair.value) for pair in diagnoses[-1].status[0].values]
+
     def play(self, recording: orcvio.Recording, frames: int = 10**6) -> str:
         """Sends the detections two frames late. Returns the last status."""
         samples: deque[orcvio.ImuSample] = deque()
@@ -208,25 +215,25 @@ class NodeTest(unittest.TestCase):
     def test_follows_the_base_with_a_calibration_from_camera_info_and_tf(self) -> None:
         lab = simulate("lab", "--lens", "radtan", "--duration", 4)
         truth = orcvio.Recording(lab)
-        lens = truth.calibration.lens
+        lens = truth.calibration().lens
         (fx, fy), (cx, cy) = lens.focal_length, lens.principal_point
         base_from_imu = np.array([[0, -1, 0, 0.3], [1, 0, 0, -0.2], [0, 0, 1, 0.5], [0, 0, 0, 1]])
         with self.launch("", scratch_folder(), f"imu_calibration:={lab}", "base_frame:=base_link",
                          "publish_map_tf:=false") as player:
+            first = next(iter(orcvio.Recording(lab)))
+            player.imu.publish(imu_message(first.imu[0]))
+            player.image.publish(image_message(first.frame.image, first.frame.stamp))
+            self.assertIn(("silent topic", "/cam0/camera_info"), player.later_diagnosis())
             info = rospy.Publisher("/cam0/camera_info", CameraInfo, queue_size=1, latch=True)
             fixed = rospy.Publisher("/tf_static", TFMessage, queue_size=1, latch=True)
             player.topics += [info, fixed]
             info.publish(width=lens.width, height=lens.height, distortion_model="plumb_bob", D=lens.coefficients,
                          K=[fx, 0, cx, 0, fy, cy, 0, 0, 1])
             fixed.publish([transform_message("base_link", "imu_link", base_from_imu),
-                           transform_message("imu_link", "lens", truth.calibration.imu_from_camera)])
-            player.imu.publish(imu_message(next(iter(orcvio.Recording(lab))).imu[0]))
+                           transform_message("imu_link", "lens", truth.calibration().imu_from_camera)])
             wait_until(lambda: info.get_num_connections() and fixed.get_num_connections())
-            diagnoses = player.heard["/diagnostics"]
-            diagnoses.clear()
-            wait_until(lambda: len(diagnoses) > 1)
+            self.assertNotIn(("silent topic", "/cam0/camera_info"), player.later_diagnosis())
             self.assertEqual(player.play(orcvio.Recording(lab)), "tracking")
-        self.assertIn(("silent topic", "/cam0/image_raw"), [(p.key, p.value) for p in diagnoses[1].status[0].values])
         edges = {(edge.header.frame_id, edge.child_frame_id) for tf in player.heard["/tf"] for edge in tf.transforms}
         self.assertEqual(edges, {("odom", "base_link")})
         write_odometry(player.heard["/orcvio/odometry"], lab / "base.tum")
@@ -275,6 +282,8 @@ class NodeTest(unittest.TestCase):
         displays = yaml.safe_load((PROJECT / "ros/rviz/orcvio.rviz").read_text())["Visualization Manager"]["Displays"]
         topics = {value for display in displays for key, value in display.items() if key.endswith("Topic")}
         self.assertTrue(topics and topics <= set(OUTPUTS), topics)
+        displays = yaml.safe_load((PROJECT / "ros2/rviz/orcvio.rviz").read_text())["Visualization Manager"]["Displays"]
+        self.assertEqual({display["Topic"]["Value"] for display in displays if "Topic" in display}, topics)
 
 
 if __name__ == "__main__":

@@ -205,6 +205,7 @@ TEST_F(Ros2Node, FollowsTheBaseWithCompressedStereoASplitImuAndNoCalibrationFile
     send_frame(first);
     return heard.diagnoses.back().status[0].message.find("TF has no transform from 'imu_link' to 'cam0'") == 0;
   });
+  player.connect();  // Until those frames have drained.
   fixed->publish(transforms_message(0, robot));
   player.connect();
   EXPECT_EQ(player.play(orcvio::Recording(lab), send_sample, send_frame), "tracking");

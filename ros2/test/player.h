@@ -3,6 +3,7 @@
 #include <orcvio/recording.h>
 
 #include <chrono>
+#include <climits>
 #include <deque>
 #include <rclcpp/rclcpp.hpp>
 #include <std_srvs/srv/trigger.hpp>

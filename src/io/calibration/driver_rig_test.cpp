@@ -42,7 +42,9 @@ TEST(DriverRig, TheBaselineCountsOnceWhicheverFrameTheSecondCameraNames) {
 }
 
 TEST(DriverRig, AnUnusableCameraIsNamed) {
-  const auto refusal = [](const char* text) { return testing::ThrowsMessage<InputError>(testing::HasSubstr(text)); };
+  const auto refusal = [](const char* text) {
+    return ::testing::ThrowsMessage<InputError>(::testing::HasSubstr(text));
+  };
   DriverCamera camera = driver_camera("/left/image_raw", "left", 0);
   const auto read_twice = [&] { of_drivers({camera, camera}); };
   EXPECT_THAT(read_twice, refusal("the very pose of the first camera"));
