@@ -2,7 +2,7 @@ if(NOT ORCVIO_PYTHON)
   return()
 endif()
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 2.10 REQUIRED)
+find_package(pybind11 2.9 REQUIRED)
 
 # The build folder holds the whole package, so that it can be imported from there, and setup.py has only to copy it.
 set(package ${CMAKE_CURRENT_BINARY_DIR}/orcvio)
@@ -23,4 +23,5 @@ add_custom_target(orcvio_python_package ALL
 
 orcvio_python_test(python_bindings tests/bindings_test.py python)
 orcvio_python_test(python_keyframe_map tests/keyframe_map_test.py python)
+orcvio_python_test(python_live tests/live_test.py python)
 orcvio_python_test(python_examples tests/examples_test.py python)

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <functional>
 #include <mutex>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
 #include "arrays.h"
-#include "orcvio/options.h"
+#include "orcvio/estimator.h"
 
 namespace orcvio::python {
 
@@ -17,6 +19,7 @@ void bind_settings(py::module_& module);
 void bind_results(py::module_& module);
 void bind_keyframe_map(py::module_& module);
 void bind_estimator(py::module_& module);
+void bind_live_estimator(py::module_& module);
 void bind_files(py::module_& module);
 
 /// An object that works with the GIL released, and so needs a lock of its own.
@@ -30,15 +33,33 @@ class Guarded {
   auto use(const Work& work) {
     const py::gil_scoped_release release;
     const std::scoped_lock lock(mutex_);
+    if (!inner_) throw std::runtime_error(why_taken_);
     if (std::exchange(in_use_, true)) throw std::runtime_error("a callback must not use the object that calls it");
     const std::unique_ptr<bool, void (*)(bool*)> on_return(&in_use_, [](bool* in_use) { *in_use = false; });
-    return work(inner_);
+    return work(*inner_);
+  }
+
+  /// Until it is put back, any use raises `why`.
+  Inner take(const char* why) {
+    return use([&](Inner& inner) {
+      Inner taken = std::move(inner);
+      inner_.reset();
+      why_taken_ = why;
+      return taken;
+    });
+  }
+
+  void put_back(Inner inner) {
+    const py::gil_scoped_release release;
+    const std::scoped_lock lock(mutex_);
+    inner_.emplace(std::move(inner));
   }
 
  private:
-  Inner inner_;
+  std::optional<Inner> inner_;
   std::recursive_mutex mutex_;  ///< So that a callback gets an error, and not a deadlock.
   bool in_use_ = false;
+  const char* why_taken_ = "";
 };
 
 /// Wraps a member function. Its arguments are copied while the GIL still protects them.
@@ -49,12 +70,21 @@ auto guarded(Result (Inner::*method)(Arguments...)) {
   };
 }
 
-template <typename Inner, typename Result, typename... Arguments>
+/// `Held` is what the guard holds, if that is a reference to the object.
+template <typename Held = void, typename Inner, typename Result, typename... Arguments>
 auto guarded(Result (Inner::*method)(Arguments...) const) {
-  return [method](Guarded<Inner>& self, std::decay_t<Arguments>... arguments) {
-    return self.use([&](Inner& inner) { return (inner.*method)(std::move(arguments)...); });
+  using Guard = Guarded<std::conditional_t<std::is_void_v<Held>, Inner, Held>>;
+  return [method](Guard& self, std::decay_t<Arguments>... arguments) {
+    return self.use([&](const Inner& inner) { return (inner.*method)(std::move(arguments)...); });
   };
 }
+
+/// What a live estimator's callback is lent.
+using EstimatorView = std::reference_wrapper<const Estimator>;
+
+/// Runs `finish`, which releases the GIL, with a callback that calls `on_progress`. An exception of that, or Ctrl-C,
+/// abandons the adjustment. It is raised afterwards, so as not to cross Ceres.
+void finish_with_progress(const std::function<void(const ProgressCallback&)>& finish, const py::object& on_progress);
 
 /// A class of plain data.
 template <typename Value, typename... Bases>

@@ -8,8 +8,33 @@
 namespace orcvio::python {
 namespace {
 
-/// An exception of the callback, or Ctrl-C, abandons the adjustment. It is raised afterwards, so as not to cross Ceres.
-void finish_with_progress(Guarded<Estimator>& self, const py::object& on_progress) {
+/// The methods that change nothing.
+template <typename Held>
+py::class_<Guarded<Held>> bind_readings(py::module_& module, const char* name) {
+  return py::class_<Guarded<Held>>(module, name)
+      .def("predict", guarded<Held>(&Estimator::predict))
+      .def("objects", guarded<Held>(&Estimator::objects))
+      .def("trajectory",
+           [](Guarded<Held>& self) { return trajectory_arrays(guarded<Held>(&Estimator::trajectory)(self)); })
+      .def("keyframe_map", guarded<Held>(&Estimator::keyframe_map))
+      .def("loops", guarded<Held>(&Estimator::loops))
+      .def("calibration", guarded<Held>(&Estimator::calibration))
+      .def("features", guarded<Held>(&Estimator::features))
+      .def("features_in", guarded<Held>(&Estimator::features_in), "camera"_a)
+      .def("detections", guarded<Held>(&Estimator::detections))
+      .def("warnings", guarded<Held>(&Estimator::warnings))
+      .def("statistics", guarded<Held>(&Estimator::statistics));
+}
+
+void finish_estimator(Guarded<Estimator>& self, const py::object& on_progress) {
+  finish_with_progress(
+      [&](const ProgressCallback& report) { self.use([&](Estimator& estimator) { estimator.finish(report); }); },
+      on_progress);
+}
+
+}  // namespace
+
+void finish_with_progress(const std::function<void(const ProgressCallback&)>& finish, const py::object& on_progress) {
   std::exception_ptr failure;
   const ProgressCallback report = [&](double share) {
     const py::gil_scoped_acquire acquire;
@@ -24,14 +49,13 @@ void finish_with_progress(Guarded<Estimator>& self, const py::object& on_progres
       return false;
     }
   };
-  self.use([&](Estimator& estimator) { estimator.finish(report); });
+  finish(report);
   if (failure) std::rethrow_exception(failure);
 }
 
-}  // namespace
-
 void bind_estimator(py::module_& module) {
-  py::class_<Guarded<Estimator>>(module, "Estimator")
+  bind_readings<EstimatorView>(module, "EstimatorView");
+  bind_readings<Estimator>(module, "Estimator")
       .def(py::init([](const Calibration& calibration, const py::dict& options) {
              return std::make_unique<Guarded<Estimator>>(Estimator(calibration, options_from(options)));
            }),
@@ -44,19 +68,7 @@ void bind_estimator(py::module_& module) {
       .def("add_posed_frame", guarded(&Estimator::add_posed_frame), "frame"_a, "world_from_imu"_a,
            "detections"_a = py::tuple())
       .def("add_detections", guarded(&Estimator::add_detections), "frame_stamp"_a, "detections"_a)
-      .def("predict", guarded(&Estimator::predict))
-      .def("finish", &finish_with_progress, "on_progress"_a = py::none())
-      .def("objects", guarded(&Estimator::objects))
-      .def("trajectory",
-           [](Guarded<Estimator>& self) { return trajectory_arrays(guarded(&Estimator::trajectory)(self)); })
-      .def("keyframe_map", guarded(&Estimator::keyframe_map))
-      .def("loops", guarded(&Estimator::loops))
-      .def("calibration", guarded(&Estimator::calibration))
-      .def("features", guarded(&Estimator::features))
-      .def("features_in", guarded(&Estimator::features_in), "camera"_a)
-      .def("detections", guarded(&Estimator::detections))
-      .def("warnings", guarded(&Estimator::warnings))
-      .def("statistics", guarded(&Estimator::statistics));
+      .def("finish", &finish_estimator, "on_progress"_a = py::none());
 
   py::class_<Guarded<Detector>>(module, "Detector")
       .def(py::init(
@@ -79,10 +91,12 @@ PYBIND11_MODULE(_core, module) {
   using namespace orcvio::python;
   module.attr("__version__") = ORCVIO_VERSION;
   py::register_exception<orcvio::InputError>(module, "InputError", PyExc_ValueError);
+  bind_pixels(module);
   bind_measurements(module);
   bind_settings(module);
   bind_results(module);
   bind_keyframe_map(module);
   bind_estimator(module);
+  bind_live_estimator(module);
   bind_files(module);
 }

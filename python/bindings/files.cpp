@@ -1,6 +1,7 @@
 // Recordings, calibration and results as files.
 
 #include "bindings.h"
+#include "orcvio/image_io.h"
 #include "orcvio/recording.h"
 #include "orcvio/results.h"
 
@@ -97,13 +98,13 @@ void write_arrays(const Path& path, const std::vector<Timestamp>& stamps, const 
 
 py::tuple trajectory_arrays(const std::vector<StampedPose>& trajectory) {
   const py::ssize_t count = std::ssize(trajectory);
-  py::array_t<Timestamp> stamps(std::vector{count});
-  py::array_t<double> poses(std::vector<py::ssize_t>{count, 4, 4});
+  const NewArray<Timestamp> stamps(py::make_tuple(count));
+  const NewArray<double> poses(py::make_tuple(count, 4, 4));
   for (py::ssize_t i = 0; i < count; ++i) {
-    stamps.mutable_at(i) = trajectory[i].stamp;
-    Eigen::Matrix<double, 4, 4, Eigen::RowMajor>::Map(poses.mutable_data(i)) = trajectory[i].pose.matrix();
+    stamps.data[i] = trajectory[i].stamp;
+    RowMajorView(poses.data + 16 * i, 4, 4) = trajectory[i].pose.matrix();
   }
-  return py::make_tuple(stamps, poses);
+  return py::make_tuple(stamps.array, poses.array);
 }
 
 void bind_files(py::module_& module) {
@@ -118,6 +119,7 @@ void bind_files(py::module_& module) {
       .def("read_rig_calibration", &read_rig_calibration_and_warn, "path"_a)
       .def(
           "read_options", [](const Path& path) { return options_dict(read_options(path)); }, "path"_a)
+      .def("read_image", &read_image, "path"_a, without_gil)
       .def(
           "read_trajectory", [](const Path& path) { return trajectory_arrays(read_trajectory(path)); }, "path"_a)
       .def("write_trajectory", &write_arrays, "path"_a, "stamps"_a, "poses"_a, "format"_a = TrajectoryFormat::kTum,

@@ -8,14 +8,13 @@ namespace {
 
 py::tuple point_arrays(const KeyframeMap& map) {
   const std::vector<ColouredPoint> points = map.points();
-  const std::vector<py::ssize_t> shape = {std::ssize(points), 3};
-  py::array_t<double> positions(shape);
-  py::array_t<std::uint8_t> colours(shape);
-  for (py::ssize_t i = 0; i < shape[0]; ++i) {
-    std::copy_n(points[i].position.data(), 3, positions.mutable_data(i));
-    std::copy_n(points[i].colour.data(), 3, colours.mutable_data(i));
+  const NewArray<double> positions(py::make_tuple(points.size(), 3));
+  const NewArray<std::uint8_t> colours(py::make_tuple(points.size(), 3));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    std::copy_n(points[i].position.data(), 3, positions.data + 3 * i);
+    std::copy_n(points[i].colour.data(), 3, colours.data + 3 * i);
   }
-  return py::make_tuple(positions, colours);
+  return py::make_tuple(positions.array, colours.array);
 }
 
 }  // namespace

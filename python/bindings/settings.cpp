@@ -9,12 +9,17 @@
 namespace orcvio::python {
 namespace {
 
+/// A path as a string, and a scalar of NumPy's as one of Python's.
+py::object plain_value(const py::handle& given) {
+  if (py::hasattr(given, "__fspath__")) return given.attr("__fspath__")();
+  if (py::isinstance(given, py::module_::import("numpy").attr("generic"))) return given.attr("item")();
+  return py::reinterpret_borrow<py::object>(given);
+}
+
 void set_option(const OptionField& field, const py::handle& given) {
   const auto assign = [&]<typename Value>(Value* value) {
-    const bool is_path = std::is_same_v<Value, std::string> && py::hasattr(given, "__fspath__");
-    const py::object plain = is_path ? given.attr("__fspath__")() : py::reinterpret_borrow<py::object>(given);
     py::detail::make_caster<Value> caster;
-    if (!caster.load(plain, std::is_same_v<Value, double>)) {
+    if (!caster.load(plain_value(given), std::is_same_v<Value, double>)) {
       throw InputError(py::str("{} is {!r}; expected {.__name__}")
                            .format(field.key, given, py::type::of(py::cast(*value)))
                            .template cast<std::string>());

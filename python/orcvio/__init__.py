@@ -6,20 +6,21 @@ Stamps are integer nanoseconds, poses are 4 x 4 arrays, and images are uint8 arr
 import copyreg
 from typing import Any
 
-from ._core import (Calibration, CameraView, Detection, Detector, Estimate, Estimator, Feature, Frame, ImuIntrinsics,
-                    ImuNoise, ImuSample, InertialState, InputError, KeyframeMap, Keypoint, Lens, LensModel, Loop,
-                    Object, Reason, Recording, RigCamera, Statistics, Status, Step, TrajectoryFormat, __version__,
-                    default_options, extend_keyframe_map, merge_keyframe_maps, merge_maps, read_calibration,
-                    read_keyframe_map, read_objects, read_options, read_rig_calibration, read_trajectory,
-                    write_keyframe_map, write_objects, write_points, write_trajectory)
+from ._core import (Calibration, CameraView, Detection, Detector, Estimate, Estimator, EstimatorView, Feature, Frame,
+                    ImuIntrinsics, ImuNoise, ImuSample, InertialState, InputError, KeyframeMap, Keypoint, Lens,
+                    LensModel, LiveEstimator, Loop, Object, Reason, Recording, RigCamera, Statistics, Status, Step,
+                    TrajectoryFormat, __version__, default_options, extend_keyframe_map, merge_keyframe_maps,
+                    merge_maps, read_calibration, read_image, read_keyframe_map, read_objects, read_options,
+                    read_rig_calibration, read_trajectory, write_keyframe_map, write_objects, write_points,
+                    write_trajectory)
 
-__all__ = ["Calibration", "CameraView", "Detection", "Detector", "Estimate", "Estimator", "Feature", "Frame",
-           "ImuIntrinsics", "ImuNoise", "ImuSample", "InertialState", "InputError", "KeyframeMap", "Keypoint", "Lens",
-           "LensModel", "Loop", "Object", "Reason", "Recording", "RigCamera", "Statistics", "Status", "Step",
-           "TrajectoryFormat", "__version__", "default_options", "extend_keyframe_map", "merge_keyframe_maps",
-           "merge_maps", "read_calibration", "read_keyframe_map", "read_objects", "read_options",
-           "read_rig_calibration", "read_trajectory", "write_keyframe_map", "write_objects", "write_points",
-           "write_trajectory"]
+__all__ = ["Calibration", "CameraView", "Detection", "Detector", "Estimate", "Estimator", "EstimatorView", "Feature",
+           "Frame", "ImuIntrinsics", "ImuNoise", "ImuSample", "InertialState", "InputError", "KeyframeMap", "Keypoint",
+           "Lens", "LensModel", "LiveEstimator", "Loop", "Object", "Reason", "Recording", "RigCamera", "Statistics",
+           "Status", "Step", "TrajectoryFormat", "__version__", "default_options", "extend_keyframe_map",
+           "merge_keyframe_maps", "merge_maps", "read_calibration", "read_image", "read_keyframe_map", "read_objects",
+           "read_options", "read_rig_calibration", "read_trajectory", "write_keyframe_map", "write_objects",
+           "write_points", "write_trajectory"]
 
 
 def _fields(record: object) -> dict[str, Any]:

@@ -48,6 +48,25 @@ class ConversionTest(unittest.TestCase):
         for pose in (2 * np.eye(4), np.diag([1, 1, -1, 1]), np.full((4, 4), np.nan), np.eye(4) + np.eye(4, k=-3)):
             self.assertRaises(orcvio.InputError, setattr, orcvio.Object(), "world_from_object", pose)
 
+    def test_matrices_keep_their_numbers_whatever_their_type_and_strides(self) -> None:
+        numbers, estimate = np.arange(36).reshape(6, 6), orcvio.Estimate()
+        matrices: list[Any] = [numbers, numbers.T, numbers[::-1].astype(">f4"), numbers.tolist()]
+        for matrix in matrices:
+            estimate.covariance = matrix
+            np.testing.assert_array_equal(estimate.covariance, matrix)
+        vectors: list[Any] = [(1, 2, 3), np.array([[1.0], [2], [3]]), numbers[0, 1:4]]
+        for vector in vectors:
+            self.assertEqual(orcvio.ImuSample(0, vector, vector).specific_force.tolist(), [1, 2, 3])
+        for unfit in ((1, 2), [[1, 2, 3]], numbers, "123", None, [1, 2, [3]]):
+            self.assertRaises(TypeError, setattr, estimate, "velocity", unfit)
+        with self.assertRaisesRegex(ValueError, "read-only"):
+            estimate.velocity[0] = 1
+
+    def test_an_image_is_read_from_a_file(self) -> None:
+        path = scratch_folder() / "mask.ppm"
+        path.write_bytes(b"P6 6 4 255 " + PIXELS.tobytes())
+        np.testing.assert_array_equal(orcvio.read_image(path), PIXELS[:, :, ::-1])
+
     def test_trajectories_go_to_a_file_and_back(self) -> None:
         stamps = np.array([1403636579763555584, 1403636579813555457])
         poses = np.array([np.eye(4), [[0, -1, 0, 1], [1, 0, 0, 2], [0, 0, 1, 3], [0, 0, 0, 1]]])
@@ -86,7 +105,8 @@ class EstimatorTest(unittest.TestCase):
             orcvio.Estimator(small_calibration(), {"objects.classes": Path("absent.yaml")})
 
     def test_options_take_effect(self) -> None:
-        estimator = orcvio.Estimator(small_calibration(), orcvio.default_options() | {"tracking.features": 30})
+        changes = {"tracking.features": np.int32(30), "filter.zero_velocity": np.False_}
+        estimator = orcvio.Estimator(small_calibration(), orcvio.default_options() | changes)
         self.assertEqual(estimator.add_frame(noise_frame(0)).status, orcvio.Status.STARTING)
         self.assertTrue(10 < len(estimator.features()) <= 30)
 
@@ -138,9 +158,10 @@ class StubTest(unittest.TestCase):
         body = ast.parse(Path(orcvio.__file__).with_name("_core.pyi").read_text()).body
         self.assertEqual(declared_names(body), bound_names(sys.modules["orcvio._core"]))
         self.assertEqual(declared_names(body), set(orcvio.__all__) - {"__version__"})
-        for node in body:
-            if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
-                self.assertEqual(declared_names(node.body), bound_names(getattr(orcvio, node.name)), node.name)
+        classes = {node.name: node for node in body if isinstance(node, ast.ClassDef)}
+        for name in classes.keys() & orcvio.__all__:
+            shared = classes["_Readings"].body if "_Readings" in map(ast.unparse, classes[name].bases) else []
+            self.assertEqual(declared_names(classes[name].body + shared), bound_names(getattr(orcvio, name)), name)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 """Runs the Python examples."""
 
+import importlib.util
 import subprocess
 import sys
 import unittest
 from pathlib import Path
 
 import orcvio
-from orcvio_testing import MH01, PROJECT, check_replay, needs_mh01, scratch_folder, simulate
+from orcvio_testing import MH01, PROJECT, check_replay, evaluate, needs_mh01, run, scratch_folder, simulate
 
 EXAMPLES = PROJECT / "examples/python"
 
@@ -24,6 +25,15 @@ class ReplayTest(unittest.TestCase):
         self.compare_with_program(MH01)
 
 
+class LiveTest(unittest.TestCase):
+    def test_gives_poses_at_the_rate_of_the_imu(self) -> None:
+        lab, result = simulate("lab", "--fast", "--duration", 5), scratch_folder()
+        run(sys.executable, EXAMPLES / "live.py", lab, result / "trajectory.tum")
+        self.assertGreater(len((result / "trajectory.tum").read_text().splitlines()), 2 * 200)
+        self.assertLess(evaluate(lab, result)["ate_m"], 0.05)
+
+
+@unittest.skipUnless(importlib.util.find_spec("distributed"), "needs Dask")
 class FleetTest(unittest.TestCase):
     def test_merges_the_good_recordings_and_names_the_bad_one(self) -> None:
         first, second, bad = (simulate("street", "--fast", "--world-seed", 1, "--seed", seed, "--duration", seconds)
