@@ -5,6 +5,7 @@ project(orcvio VERSION 0.1.0 LANGUAGES CXX
 option(ORCVIO_TESTS "Build the tests" OFF)
 option(ORCVIO_PYTHON "Build the Python module" OFF)
 option(ORCVIO_ROS "Build the ROS 1 node" OFF)
+option(ORCVIO_VIEWER "Bundle the page of report.html, if Node.js is found; npm fetches its packages" ON)
 option(ORCVIO_WERROR "Treat compiler warnings as errors" OFF)
 option(ORCVIO_SANITIZE "Build with ASan and UBSan" OFF)
 

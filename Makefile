@@ -1,8 +1,10 @@
-# Each target first installs the Debian packages that it lacks. See docs/install.md.
+# Each target first installs the Debian or Ubuntu packages that it lacks. See docs/install.md.
 
 BUILD ?= build
 JOBS ?= $(shell tools/compile-jobs)
 CMAKE_ARGS ?=
+# The ROS 1 node is tested on Debian. Ubuntu's packages of ROS 1 clash with those of ROS 2.
+ROS1 ?= $(shell grep -qsx ID=debian /etc/os-release && [ ! -x "$$CONDA_PREFIX/bin/c++" ] && echo ON || echo OFF)
 
 ORCVIO = $(BUILD)/bin/orcvio
 DEMO = $(BUILD)/demo
@@ -29,8 +31,8 @@ demo: program
 	@echo "Report:      $(abspath $(DEMO))/result/report.html"
 
 test:
-	@tools/install-packages build python ros package test
-	@$(CONFIGURE) -DORCVIO_TESTS=ON -DORCVIO_PYTHON=ON -DORCVIO_ROS=ON $(CMAKE_ARGS)
+	@tools/install-packages build python package test $(if $(filter ON,$(ROS1)),ros)
+	@$(CONFIGURE) -DORCVIO_TESTS=ON -DORCVIO_PYTHON=ON -DORCVIO_ROS=$(ROS1) $(CMAKE_ARGS)
 	@$(COMPILE)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 
@@ -49,4 +51,4 @@ package: program
 	cd $(BUILD) && cpack
 
 clean:
-	rm -rf $(BUILD) build-sanitize build-wheel
+	rm -rf $(BUILD) build-sanitize build-wheel build-ports

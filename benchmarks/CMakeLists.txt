@@ -2,7 +2,7 @@ if(NOT ORCVIO_TESTS)
   return()
 endif()
 find_package(benchmark REQUIRED)
-find_package(OpenCV 4.6 REQUIRED COMPONENTS core imgproc video)
+find_package(OpenCV REQUIRED COMPONENTS core imgproc video)
 
 add_library(simulated_run STATIC simulated_run.cpp)
 target_include_directories(simulated_run PUBLIC .)

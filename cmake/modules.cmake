@@ -57,7 +57,7 @@ function(orcvio_python_test name file label)
     ORCVIO_DATA=${ORCVIO_DATA} PYTHONPATH=${PROJECT_SOURCE_DIR}/tools:${PROJECT_BINARY_DIR}/python ${ARGN})
   # A file in which all passed but some were skipped is reported as skipped.
   set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}"
-    SKIP_REGULAR_EXPRESSION "\nOK \\(skipped=")
+    SKIP_REGULAR_EXPRESSION "\nOK \\(skipped=" SKIP_RETURN_CODE 77)
 endfunction()
 
 # orcvio_embed(TARGET FUNCTION FILE) defines `std::string_view orcvio::FUNCTION()`, which returns the file's bytes.
@@ -69,12 +69,12 @@ function(orcvio_embed target function file)
   target_sources(${target} PRIVATE ${source})
 endfunction()
 
-# orcvio_simd(TARGET file...) compiles the files once for each instruction set; Highway picks one at run time.
+# orcvio_simd(TARGET [AVX512] file...) compiles the files once for each instruction set in core/simd_targets.h; Highway
+# picks one at run time. AVX512 is for kernels that gain from more than 256 bits.
 function(orcvio_simd target)
+  cmake_parse_arguments(ARG "AVX512" "" "" ${ARGN})
   find_package(hwy REQUIRED)
   target_link_libraries(${target} PRIVATE hwy::hwy)
-  # The kernels use at most 256 bits, so wider sets would add only compile time.
-  set(unused "HWY_SSSE3|HWY_AVX3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
-  set_source_files_properties(${ARGN} PROPERTIES
-    SKIP_UNITY_BUILD_INCLUSION ON COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${unused})")
+  set_source_files_properties(${ARG_UNPARSED_ARGUMENTS} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+    COMPILE_OPTIONS "-include;core/simd_targets.h" COMPILE_DEFINITIONS ORCVIO_AVX512=$<BOOL:${ARG_AVX512}>)
 endfunction()

@@ -4,7 +4,7 @@ project(orcvio_ros)
 set(CMAKE_CXX_STANDARD 17)  # The message headers of ROS 1 do not compile as C++20.
 set(CMAKE_CXX_EXTENSIONS OFF)
 find_package(orcvio 0.1 REQUIRED)
-find_package(OpenCV 4.6 REQUIRED COMPONENTS core)
+find_package(OpenCV REQUIRED COMPONENTS core)
 find_package(catkin REQUIRED COMPONENTS
   diagnostic_msgs message_generation nav_msgs roscpp sensor_msgs std_msgs std_srvs tf2_ros visualization_msgs)
 

@@ -5,10 +5,11 @@ import http.server
 import os
 import subprocess
 import sys
-import tempfile
 import threading
 import unittest
 from pathlib import Path
+
+from orcvio_testing import scratch_folder
 
 MODEL = bytes(range(256)) * 1000
 
@@ -35,7 +36,7 @@ class FetchModelsTest(unittest.TestCase):
         self.addCleanup(server.server_close)
         self.addCleanup(server.shutdown)
         self.address = f"http://127.0.0.1:{server.server_port}"
-        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.folder = scratch_folder()
         self.out = self.folder / "detector.onnx"
 
     def fetch(self, path: str, sha256: str | None = hashlib.sha256(MODEL).hexdigest()) -> tuple[int, str]:

@@ -3,21 +3,24 @@
 import os
 import shutil
 import subprocess
-import tempfile
 import unittest
 from pathlib import Path
 
+from orcvio_testing import scratch_folder
+
 INSTALLED = r"installed cmake, \ninstalled nodejs, nodejs-dev (= 20), npm\nconfig-files g++, \n"
+DEBIAN = "ID=debian\nVERSION_CODENAME=bookworm\n"
+UBUNTU = "ID=ubuntu\nID_LIKE=debian\nVERSION_CODENAME=jammy\n"
 
 
 class InstallPackagesTest(unittest.TestCase):
-    def run_tool(self, wanted: str, codename: str = "bookworm", user: int = 0, group: str = "build") -> str:
+    def run_tool(self, wanted: str, system: str = DEBIAN, user: int = 0, group: str = "build") -> str:
         """Returns the exit status, the messages and the calls of apt-get and sudo."""
-        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        folder = scratch_folder()
         tool = shutil.copy(Path(__file__).with_name("install-packages"), folder)
         (folder / "packages").mkdir()
         (folder / "packages/build.txt").write_text(wanted)
-        (folder / "os-release").write_text(f"VERSION_CODENAME={codename}\n")
+        (folder / "os-release").write_text(system)
         for name, body in {"dpkg-query": f"printf '{INSTALLED}'", "id": f"echo {user}",
                            "apt-get": "echo apt-get $*", "sudo": "echo sudo $*"}.items():
             (folder / name).write_text(f"#!/bin/sh\n{body}\n")
@@ -31,15 +34,21 @@ class InstallPackagesTest(unittest.TestCase):
 
     def test_installs_only_what_is_missing(self) -> None:
         output = self.run_tool("cmake\ng++\nlibfmt-dev\n")
-        self.assertIn("\napt-get -qq install --yes --no-install-recommends g++ libfmt-dev\n", output)
+        self.assertIn("\napt-get -qq install --yes --no-remove --no-install-recommends g++ libfmt-dev\n", output)
         self.assertNotIn("sudo", output)
 
     def test_uses_sudo_for_other_users(self) -> None:
         self.assertRegex(self.run_tool("g++\n", user=1000), r"\nsudo .* install .* g\+\+\n")
 
+    def test_installs_on_ubuntu_and_its_kin_all_but_what_is_marked(self) -> None:
+        wanted = "g++\nchromium [!ubuntu]\n"
+        self.assertRegex(self.run_tool(wanted), r"-recommends chromium g\+\+\n$")
+        for system in (UBUNTU, UBUNTU.replace("jammy", "noble"), 'ID=linuxmint\nID_LIKE="ubuntu debian"\n'):
+            self.assertRegex(self.run_tool(wanted, system), r"-recommends g\+\+\n$")
+
     def test_only_lists_on_another_system(self) -> None:
-        output = self.run_tool("cmake\ng++\n", codename="noble")
-        self.assertRegex(output, r"^0\n.*not Debian 12.*: g\+\+\n$")
+        for system in ("ID=fedora\n", UBUNTU.replace("jammy", "focal"), ""):
+            self.assertRegex(self.run_tool("cmake\ng++\n", system), r"^0\n.*not Debian 12.*: g\+\+\n$")
 
     def test_an_unknown_group_fails(self) -> None:
         self.assertRegex(self.run_tool("cmake\n", group="biuld"), r"^1\n.*biuld")

@@ -1,9 +1,6 @@
 """Checks the labels against scenes whose answer is known, and that training is repeatable."""
 
-import contextlib
 import importlib.util
-import io
-import tempfile
 import unittest
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +9,7 @@ import cv2
 import numpy as np
 
 from crops import CROP_SIDE, Crop, behind_others, read_classes, view_labels
+from orcvio_testing import scratch_folder
 from samples import CLUTTERED, INPUT_SIDE, add_clutter, cut_out
 
 CLASSES = {entry.name: entry for entry in read_classes(Path(__file__).resolve().parents[1] / "models/classes.yaml")}
@@ -88,8 +86,7 @@ class TrainingTest(unittest.TestCase):
         from optimise import Stage, optimise
 
         torch.set_num_threads(1)
-        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        self.enterContext(contextlib.redirect_stdout(io.StringIO()))
+        folder = scratch_folder()
         cars = [car_with_a_lit_left_headlight(degrees) for degrees in (0, 100, 200)]
 
         def weights_after(steps: int, checkpoint: str) -> list[float]:
@@ -105,4 +102,4 @@ class TrainingTest(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    unittest.main(buffer=True)

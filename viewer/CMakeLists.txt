@@ -1,7 +1,21 @@
 # Bundles the page of report.html in the build folder, and leaves the sources as they are.
 
-find_program(ORCVIO_NODE NAMES node nodejs REQUIRED)
-find_program(ORCVIO_NPM npm REQUIRED)
+find_program(ORCVIO_NODE NAMES node nodejs)
+find_program(ORCVIO_NPM npm)
+set(node_version 0)
+if(ORCVIO_VIEWER AND ORCVIO_NODE AND ORCVIO_NPM)
+  execute_process(COMMAND ${ORCVIO_NODE} --print process.versions.node OUTPUT_VARIABLE node_version ERROR_QUIET)
+endif()
+if(NOT node_version VERSION_GREATER_EQUAL 12.22)
+  if(ORCVIO_VIEWER)
+    message(WARNING "Without npm and Node.js 12.22 or newer, report.html will only say that its page is missing. "
+      "Nothing else needs them.")
+  endif()
+  add_custom_target(orcvio_viewer)
+  set(viewer_page ${CMAKE_CURRENT_SOURCE_DIR}/missing.html PARENT_SCOPE)
+  return()
+endif()
+set(viewer_page ${CMAKE_CURRENT_BINARY_DIR}/page.html PARENT_SCOPE)
 
 set(npm_install ${ORCVIO_NPM} ci --ignore-scripts --prefer-offline --no-audit --no-fund --loglevel=error)
 set(manifests ${CMAKE_CURRENT_SOURCE_DIR}/package.json ${CMAKE_CURRENT_SOURCE_DIR}/package-lock.json)
@@ -18,6 +32,6 @@ add_custom_command(OUTPUT page.html
   DEPENDS packages.stamp bundle.js ${page_sources} COMMENT "Bundling the report's page" VERBATIM)
 add_custom_target(orcvio_viewer DEPENDS page.html)
 
-if(ORCVIO_TESTS)
+if(ORCVIO_TESTS AND node_version VERSION_GREATER_EQUAL 18.18 AND NOT CMAKE_CROSSCOMPILING)
   add_subdirectory(test)
 endif()

@@ -36,4 +36,4 @@ const parts = new Map([
   ["script", script],
 ]);
 const markup = readFileSync(resolve(sources, "page.html"), "utf8");
-writeFileSync(page, markup.replace(/@(\w+)@/g, (word, name) => parts.get(name) ?? word));
+writeFileSync(page, markup.replace(/@(\w+)@/g, (word, name) => parts.get(name) || word));

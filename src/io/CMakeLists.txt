@@ -1,11 +1,11 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(IO_CODECS REQUIRED IMPORTED_TARGET
-  libdeflate libjpeg libpng libtiff-4>=4.5 libturbojpeg libwebp zlib liblz4 libzstd sqlite3 pugixml)
+  libdeflate libjpeg libpng libtiff-4 libturbojpeg libwebp zlib liblz4 libzstd sqlite3 pugixml)
 find_package(BZip2 REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)
 if(ORCVIO_TESTS)
-  find_package(OpenCV 4.6 REQUIRED COMPONENTS core imgcodecs imgproc)
+  find_package(OpenCV REQUIRED COMPONENTS core imgcodecs imgproc)
 endif()
 
 orcvio_module(io

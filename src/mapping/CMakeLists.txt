@@ -1,4 +1,4 @@
-find_package(Ceres 2.1 REQUIRED QUIET)
+find_package(Ceres 2.0 REQUIRED QUIET)
 find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp REQUIRED)
 orcvio_module(mapping LINK orcvio_msckf orcvio_object_tracking)
 target_include_directories(orcvio_mapping SYSTEM PRIVATE ${NANOFLANN_INCLUDE_DIR})

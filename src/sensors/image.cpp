@@ -27,7 +27,7 @@ Image::Image(int width, int height, int channels, const std::uint8_t* pixels, st
   const std::size_t row = static_cast<std::size_t>(width) * channels;
   if (stride == 0) stride = row;
   if (stride < row) throw InputError(fmt::format("image stride is {} bytes, but a row has {}", stride, row));
-  auto copy = std::make_shared_for_overwrite<std::uint8_t[]>(row * height);
+  std::shared_ptr<std::uint8_t[]> copy = std::make_unique_for_overwrite<std::uint8_t[]>(row * height);
   for (int y = 0; y < height; ++y) std::memcpy(copy.get() + y * row, pixels + y * stride, row);
   pixels_ = std::move(copy);
 }
@@ -40,7 +40,7 @@ Image::Image(int width, int height, int channels, std::shared_ptr<const std::uin
 Image Image::grey() const {
   if (channels_ != 3) return *this;
   const std::size_t count = static_cast<std::size_t>(width_) * height_;
-  auto luma = std::make_shared_for_overwrite<std::uint8_t[]>(count);
+  std::shared_ptr<std::uint8_t[]> luma = std::make_unique_for_overwrite<std::uint8_t[]>(count);
   const std::uint8_t* bgr = data();
   std::uint8_t* out = luma.get();
   for (std::size_t i = 0; i < count; ++i, bgr += 3) out[i] = (29 * bgr[0] + 150 * bgr[1] + 77 * bgr[2] + 128) >> 8;

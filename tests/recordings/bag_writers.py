@@ -13,12 +13,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import genpy.dynamic
-import geometry_msgs.msg
-import rosbag
-
 from flight import SECOND, Flight, pixels
-from orcvio_testing import BUILD, run
+from orcvio_testing import BUILD, run, skip_file
+
+try:
+    import genpy.dynamic
+    import geometry_msgs.msg
+    import rosbag
+except ImportError as error:
+    skip_file(f"needs ROS 1's {error.name}")
 
 LATENCY = {"Imu": 2_000_000, "Image": 31_000_000}  # Messages are recorded later than their stamps say.
 

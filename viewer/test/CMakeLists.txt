@@ -18,3 +18,7 @@ foreach(name IN ITEMS page long_run mcap video)
   set_tests_properties(viewer_${name} PROPERTIES LABELS viewer
     ENVIRONMENT "ORCVIO=$<TARGET_FILE:orcvio>;ORCVIO_LONG_RUN=$<TARGET_FILE:long_run>")
 endforeach()
+find_program(ORCVIO_CHROMIUM chromium)
+if(NOT ORCVIO_CHROMIUM AND NOT DEFINED ENV{CHROMIUM})
+  set_tests_properties(viewer_page viewer_long_run PROPERTIES DISABLED ON)
+endif()

@@ -11,7 +11,7 @@ HWY_BEFORE_NAMESPACE();
 namespace orcvio::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<std::uint8_t, 32> kBytes;
+constexpr HWY_CAPPED(std::uint8_t, 32) kBytes;
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(kBytes));
 using Bytes = hn::Vec<decltype(kBytes)>;
 

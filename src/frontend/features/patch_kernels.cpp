@@ -12,7 +12,7 @@ HWY_BEFORE_NAMESPACE();
 namespace orcvio::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<float, 8> kFloats;
+constexpr HWY_CAPPED(float, 8) kFloats;
 constexpr hn::RebindToSigned<decltype(kFloats)> kInts;
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(kFloats));
 using Floats = hn::Vec<decltype(kFloats)>;

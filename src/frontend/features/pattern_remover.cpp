@@ -38,7 +38,7 @@ void PatternRemover::learn(const Image& image) {
 
 Image PatternRemover::without_pattern(const Image& image) const {
   if (frames_ < kLeastPatternFrames) return image;
-  const auto pixels = std::make_shared_for_overwrite<std::uint8_t[]>(pattern_.size());
+  const std::shared_ptr<std::uint8_t[]> pixels = std::make_unique_for_overwrite<std::uint8_t[]>(pattern_.size());
   std::transform(pattern_.begin(), pattern_.end(), image.data(), pixels.get(), [](float pattern, float value) {
     return static_cast<std::uint8_t>(std::clamp(value - pattern + 0.5F, 0.0F, 255.0F));
   });

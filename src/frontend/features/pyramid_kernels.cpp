@@ -21,8 +21,8 @@ HWY_INLINE auto smooth(Tag tag, const std::uint8_t* a, const std::uint8_t* b, co
 }
 
 void halve(const GreyView& source, int row, std::uint8_t* scratch, std::uint8_t* result) {
-  const hn::CappedTag<std::int16_t, 16> words;
-  const hn::CappedTag<std::uint8_t, 32> bytes;
+  const HWY_CAPPED(std::int16_t, 16) words;
+  const HWY_CAPPED(std::uint8_t, 32) bytes;
   const hn::Rebind<std::uint8_t, decltype(words)> half;
   const int lanes = static_cast<int>(hn::Lanes(bytes));
   const auto line = [&](int offset) { return source.at(0, std::clamp(2 * row + offset, 0, source.height - 1)); };

@@ -82,7 +82,11 @@ using SixteenBytes = std::uint8_t __attribute__((vector_size(16)));
 
 template <int Places, int... Lanes>
 SixteenBytes moved_up(SixteenBytes bytes, std::integer_sequence<int, Lanes...> /*lanes*/) {
+#if __has_builtin(__builtin_shufflevector)
   return __builtin_shufflevector(SixteenBytes{}, bytes, (16 + Lanes - Places)...);
+#else  // GCC 11
+  return __builtin_shuffle(SixteenBytes{}, bytes, SixteenBytes{(16 + Lanes - Places)...});
+#endif
 }
 
 /// The filter Sub on 8-bit grey, as OpenCV writes it, is a running sum. Doubling its reach takes 16 pixels in 4 steps.

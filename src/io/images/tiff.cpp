@@ -1,6 +1,7 @@
 #include <tiffio.h>
 
 #include <cstdio>
+#include <mutex>
 #include <vector>
 
 #include "io/bags/bytes.h"
@@ -10,20 +11,64 @@
 namespace orcvio {
 namespace {
 
+thread_local std::array<char, 200> last_tiff_error;
+
+void keep_tiff_error(const char* /*module*/, const char* format, va_list arguments) {
+  std::vsnprintf(last_tiff_error.data(), last_tiff_error.size(), format, arguments);
+}
+
+#if TIFFLIB_VERSION >= 20221213  // 4.5
+/// Opens a TIFF whose errors go to `last_tiff_error`, and whose warnings go nowhere.
+class QuietTiffOpener {
+ public:
+  template <typename... Arguments>
+  TIFF* open(Arguments... arguments) {
+    if (!options_) throw std::bad_alloc();
+    TIFFOpenOptionsSetMaxSingleMemAlloc(options_.get(), limits::kRecordBytes);
+    TIFFOpenOptionsSetErrorHandlerExtR(options_.get(), on_error, nullptr);
+    TIFFOpenOptionsSetWarningHandlerExtR(
+        options_.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
+    return TIFFClientOpenExt(arguments..., options_.get());
+  }
+
+ private:
+  static int on_error(TIFF* /*tiff*/, void* /*data*/, const char* module, const char* format, va_list arguments) {
+    keep_tiff_error(module, format, arguments);
+    return 1;
+  }
+
+  std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options_{TIFFOpenOptionsAlloc(), TIFFOpenOptionsFree};
+};
+#else
+/// An older libtiff has handlers only for the whole process, so they are borrowed for one image at a time.
+class QuietTiffOpener {
+ public:
+  ~QuietTiffOpener() {
+    TIFFSetErrorHandler(hosts_errors_);
+    TIFFSetWarningHandler(hosts_warnings_);
+  }
+
+  template <typename... Arguments>
+  TIFF* open(Arguments... arguments) {
+    return TIFFClientOpen(arguments...);
+  }
+
+ private:
+  static inline std::mutex mutex_;
+  std::scoped_lock<std::mutex> lock_{mutex_};
+  TIFFErrorHandler hosts_errors_ = TIFFSetErrorHandler(keep_tiff_error);
+  TIFFErrorHandler hosts_warnings_ = TIFFSetWarningHandler(nullptr);
+};
+#endif
+
 /// The first page of a TIFF that is in memory.
 class TiffReader {
  public:
   explicit TiffReader(std::string_view bytes) : bytes_(bytes) {
-    const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
-                                                                               TIFFOpenOptionsFree);
-    if (!options) throw std::bad_alloc();
-    TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), limits::kRecordBytes);
-    TIFFOpenOptionsSetErrorHandlerExtR(options.get(), on_error, this);
-    TIFFOpenOptionsSetWarningHandlerExtR(
-        options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
-    tiff_.reset(TIFFClientOpenExt(
+    last_tiff_error = {};
+    tiff_.reset(opener_.open(
         "image", "rm", this, take_bytes, [](thandle_t, void*, tmsize_t) { return tmsize_t{0}; }, seek,
-        [](thandle_t) { return 0; }, size, nullptr, nullptr, options.get()));
+        [](thandle_t) { return 0; }, size, nullptr, nullptr));
     check(tiff_ != nullptr);
     width_ = field<std::uint32_t>(TIFFTAG_IMAGEWIDTH);
     height_ = field<std::uint32_t>(TIFFTAG_IMAGELENGTH);
@@ -54,11 +99,6 @@ class TiffReader {
  private:
   static TiffReader& reader_of(void* handle) { return *static_cast<TiffReader*>(handle); }
 
-  static int on_error(TIFF* /*tiff*/, void* handle, const char* /*module*/, const char* format, va_list arguments) {
-    std::vsnprintf(reader_of(handle).message_.data(), reader_of(handle).message_.size(), format, arguments);
-    return 1;
-  }
-
   static tmsize_t take_bytes(thandle_t handle, void* bytes, tmsize_t count) {
     TiffReader& reader = reader_of(handle);
     if (reader.position_ > reader.bytes_.size()) return 0;
@@ -74,8 +114,9 @@ class TiffReader {
 
   static toff_t size(thandle_t handle) { return reader_of(handle).bytes_.size(); }
 
-  void check(bool succeeded) const {
-    if (!succeeded) throw Damage(message_[0] != 0 ? message_.data() : "its layout is impossible or over the limits");
+  static void check(bool succeeded) {
+    if (succeeded) return;
+    throw Damage(last_tiff_error[0] != 0 ? last_tiff_error.data() : "its layout is impossible or over the limits");
   }
 
   template <typename Number = std::uint16_t>
@@ -132,7 +173,7 @@ class TiffReader {
 
   std::string_view bytes_;
   toff_t position_ = 0;
-  std::array<char, 200> message_ = {};
+  QuietTiffOpener opener_;
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_{nullptr, TIFFClose};
   std::uint32_t width_ = 0;
   std::uint32_t height_ = 0;

@@ -1,3 +1,3 @@
-find_package(OpenCV 4.6 REQUIRED COMPONENTS core imgproc)
+find_package(OpenCV REQUIRED COMPONENTS core imgproc)
 
 orcvio_module(colmap LINK orcvio_keyframes orcvio_io opencv_core opencv_imgproc)

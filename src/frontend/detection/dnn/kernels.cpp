@@ -16,7 +16,7 @@ namespace orcvio::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr std::size_t kMaxLanes = 16;
-using FloatTag = hn::CappedTag<float, kMaxLanes>;
+using FloatTag = HWY_CAPPED(float, kMaxLanes);
 using FloatLanes = hn::Vec<FloatTag>;
 
 HWY_INLINE FloatLanes silu_lanes(FloatLanes x) {

@@ -79,7 +79,8 @@ Image shrink_for_thumbnail(const Image& image, int most_pixels) {
   const int width = image.width() / factor;
   const int height = image.height() / factor;
   if (factor == 1 || width == 0 || height == 0) return image;
-  const auto pixels = std::make_shared_for_overwrite<std::uint8_t[]>(width * height * image.channels());
+  const std::shared_ptr<std::uint8_t[]> pixels =
+      std::make_unique_for_overwrite<std::uint8_t[]>(width * height * image.channels());
   (image.channels() == 1 ? sample_cells<1> : sample_cells<3>)(image, factor, pixels.get());
   return {width, height, image.channels(), pixels};
 }

@@ -1,0 +1,41 @@
+# The versions of Ubuntu 22.04, or the nearest that conda-forge has. `.ci/conda oldest` builds and tests with them.
+channels:
+  - conda-forge
+dependencies:
+  - gxx_linux-64=11.4
+  - sysroot_linux-64=2.34
+  - cmake=3.22
+  - ninja
+  - pkg-config
+  - eigen=3.4.0
+  - ceres-solver=2.0.0
+  - libopencv=4.5.5
+  - fmt=8.1.1
+  - libhwy=1.1
+  - cli11=2.3.1
+  - nanoflann=1.4.2
+  - nlohmann_json=3.10.5
+  - yaml-cpp=0.7
+  - pugixml=1.11
+  - libjpeg-turbo=2.1.3
+  - libtiff=4.4
+  - libdeflate
+  - libpng
+  - libwebp-base
+  - bzip2
+  - lz4-c
+  - sqlite
+  - zlib
+  - zstd
+  - python=3.10
+  - pybind11=2.9
+  - numpy=1.21
+  - gtest=1.11
+  - gmock=1.11
+  - benchmark=1.6
+  - py-opencv
+  - pyyaml
+  - scipy
+  - pip
+  - setuptools
+  - wheel
