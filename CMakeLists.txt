@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(orcvio VERSION 0.1.0 LANGUAGES CXX
+project(orcvio VERSION 0.1.0 LANGUAGES C CXX  # SuiteSparse 7, which Ceres may use, cannot be found without C.
   DESCRIPTION "A metric trajectory and a map of objects from cameras and an IMU")
 
 option(ORCVIO_TESTS "Build the tests" OFF)

@@ -43,7 +43,7 @@ struct Rows {
 /// Subtracts factor factor^T from the strip of columns that begins at `first`, from their diagonal tile down.
 void subtract_strip(ColumnView<double> target, int rows, int first, ColumnView<const double> factor, int depth) {
   for (int row = first / kTile * kTile; row < rows; row += kStep) {
-    Rows sums[kStripColumns];  // On ARM, GCC cannot construct a std::array of vectors.
+    Rows sums[kStripColumns];
 #pragma GCC unroll 8
     for (int j = 0; j < kStripColumns; ++j) sums[j] = Rows::load(target.column(first + j) + row);
     const double* column = factor.data;

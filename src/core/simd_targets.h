@@ -8,6 +8,9 @@
 // lacks. SVE's vectors have no fixed size, so they cannot be the members and arrays that the kernels make of them.
 #define HWY_COMPILE_ONLY_STATIC
 #define HWY_DISABLED_TARGETS (HWY_NEON - 1)
+// This tells Highway that it cannot ask the processor. It then leaves out the pragma for AES, under which GCC refuses
+// to construct a struct of vectors.
+#define TOOLCHAIN_MISS_SYS_AUXV_H
 #elif ORCVIO_AVX512
 #define HWY_DISABLED_TARGETS ((HWY_AVX3 - 1) | HWY_SSSE3)
 #else
