@@ -1,10 +1,11 @@
 cmake_minimum_required(VERSION 3.22)
-project(orcvio VERSION 0.1.0 LANGUAGES CXX
+project(orcvio VERSION 0.1.0 LANGUAGES C CXX  # SuiteSparse 7, which Ceres may use, cannot be found without C.
   DESCRIPTION "A metric trajectory and a map of objects from cameras and an IMU")
 
 option(ORCVIO_TESTS "Build the tests" OFF)
 option(ORCVIO_PYTHON "Build the Python module" OFF)
 option(ORCVIO_ROS "Build the ROS 1 node" OFF)
+option(ORCVIO_VIEWER "Bundle the page of report.html, if Node.js is found; npm fetches its packages" ON)
 option(ORCVIO_WERROR "Treat compiler warnings as errors" OFF)
 option(ORCVIO_SANITIZE "Build with ASan and UBSan" OFF)
 

@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace orcvio::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<double, kTile> kDoubles;
+constexpr HWY_CAPPED(double, kTile) kDoubles;
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(kDoubles));
 using Doubles = hn::Vec<decltype(kDoubles)>;
 /// The vectors in a step down the rows: two, unless one holds a whole tile.
@@ -80,7 +80,7 @@ class PackedColumns {
     for (int row = first / kTile * kTile; row < rows_; row += kStep) {
       std::uint64_t shared = filled_[first / kTile] & filled_[row / kTile];
       if (shared == 0) continue;
-      Rows sums[kStripColumns];  // On ARM, GCC cannot construct a std::array of vectors.
+      Rows sums[kStripColumns];
 #pragma GCC unroll 8
       for (int j = 0; j < kStripColumns; ++j) sums[j] = Rows::load(target.column(first + j) + row);
       for (const double* lefts = tile(row); shared != 0; shared &= shared - 1) {
