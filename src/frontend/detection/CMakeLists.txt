@@ -1,4 +1,4 @@
-find_package(OpenCV 4.6 REQUIRED COMPONENTS core imgproc video dnn)
+find_package(OpenCV REQUIRED COMPONENTS core imgproc video dnn)
 find_package(hwy REQUIRED)
 orcvio_module(detection LINK orcvio_io orcvio_features hwy::hwy opencv_core opencv_imgproc opencv_video opencv_dnn
   TEST_LINK orcvio_simulation)
@@ -22,7 +22,4 @@ if(ORCVIO_ONNX_RUNTIME AND ONNX_RUNTIME_HEADERS AND ONNX_RUNTIME_LIBRARY)
   set_source_files_properties(dnn/onnx_runtime_network.cpp PROPERTIES COMPILE_DEFINITIONS ORCVIO_HAS_ONNX_RUNTIME)
 endif()
 set_source_files_properties(dnn/onnx_runtime_network.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-
-# The kernels include themselves, once for each instruction set. Unlike the tracker's, they gain from AVX-512.
-set_source_files_properties(dnn/kernels.cpp PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL)")
+orcvio_simd(orcvio_detection AVX512 dnn/kernels.cpp)
