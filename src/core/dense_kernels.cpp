@@ -164,8 +164,12 @@ void downdate(ColumnView<double> symmetric, int size, ColumnView<const double> f
     for (; k < depth && !block.full(); ++k) block.add(factor.column(k), 0);
     for (int first = 0; first < size; first += kStripColumns) block.subtract_from_strip(symmetric, first);
   }
-  for (int column = 1; column < size; ++column) {
-    for (int row = 0; row < column; ++row) symmetric.column(column)[row] = symmetric.column(row)[column];
+  // The upper triangle is mirrored a tile at a time, which uses the whole of each cache line that it reads.
+  for (int first = 0; first < size; first += kTile) {
+    for (int row = 0; row < first + kTile; ++row) {
+      for (int column = std::max(first, row + 1); column < first + kTile; ++column)
+        symmetric.column(column)[row] = symmetric.column(row)[column];
+    }
   }
 }
 

@@ -69,6 +69,19 @@ void add_marked_noise(const ImuStep& step, const Matrix3& world_from_imu, Inerti
       Matrix3(world_from_imu * variances.tail<3>().asDiagonal()) * world_from_imu.transpose();
 }
 
+/// matrix <- matrix Phi^T, given the rows of Phi that are not the identity's. Two fifths of those are zeros.
+void multiply_by_transition(InertialMatrix& matrix, const Matrix<9, kInertialSize>& phi) {
+  Matrix<kInertialSize, 9> product;
+  for (int row = 0; row < 9; ++row) {
+    Matrix<kInertialSize, 1> sum = Matrix<kInertialSize, 1>::Zero();
+    for (int k = 0; k < kInertialSize; ++k) {
+      if (phi(row, k) != 0) sum += phi(row, k) * matrix.col(k);
+    }
+    product.col(row) = sum;
+  }
+  matrix.leftCols<9>() = product;
+}
+
 }  // namespace
 
 void advance(InertialState& state, const ImuStep& step) {
@@ -112,15 +125,15 @@ ImuIntegral integrate(const InertialState& state, std::span<const ImuStep> steps
   ImuIntegral sum{state};
   for (const ImuStep& step : steps) {
     // Multiplying from the right keeps the products in whole columns, so the transition is built transposed.
-    const Matrix<kInertialSize, 9> phi = step_transition(sum.state, step).transpose();
-    sum.transition.leftCols<9>() = sum.transition.lazyProduct(phi).eval();
+    const Matrix<9, kInertialSize> phi = step_transition(sum.state, step);
+    multiply_by_transition(sum.transition, phi);
     advance(sum.state, step);
     if (!noise) continue;
     sum.noise.diagonal() += step_variances(step, *noise);
     add_marked_noise(step, sum.state.world_from_imu.linear(), sum.noise);
-    sum.noise.leftCols<9>() = sum.noise.lazyProduct(phi).eval();
+    multiply_by_transition(sum.noise, phi);
     sum.noise.transposeInPlace();
-    sum.noise.leftCols<9>() = sum.noise.lazyProduct(phi).eval();
+    multiply_by_transition(sum.noise, phi);
   }
   sum.transition.transposeInPlace();
   sum.state.world_from_imu.linear() = orthonormalised(sum.state.world_from_imu.linear());
