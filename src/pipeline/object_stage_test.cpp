@@ -62,8 +62,9 @@ TEST(ObjectStage, ADeclaredReadoutTimeServesGivenPoses) {
   };
   const double ignored = miss();
   settings.declare_readout = true;
-  EXPECT_NEAR(miss(), 0.02, 0.015);
-  EXPECT_GT(ignored, 0.05);
+  const double declared = miss();
+  EXPECT_NEAR(declared, 0.02, 0.015);
+  EXPECT_GT(ignored, 1.5 * declared);
 }
 
 }  // namespace

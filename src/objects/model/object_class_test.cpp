@@ -59,7 +59,7 @@ TEST(Classes, AKnownNameChangesOnlyWhatIsGiven) {
   const ObjectClass before = built_in_classes().front();
   const ObjectClass after = classes_from("classes:\n- {name: car, size: [7.8, 1.6, 1.5]}\n").front();
   EXPECT_EQ(after.outline, before.outline);
-  EXPECT_DOUBLE_EQ(after.keypoints.at(0).x(), 2 * before.keypoints.at(0).x());
+  EXPECT_NEAR(after.keypoints.at(0).x(), 7.8 / before.size.x() * before.keypoints.at(0).x(), 1e-12);
 }
 
 TEST(Classes, AFaultIsNamedWithItsFileAndLine) {

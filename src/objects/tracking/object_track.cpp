@@ -22,7 +22,7 @@ constexpr int kSearchGrowth = 3;
 /// Another fit waits for this long, and then for a changed view or one of the longer times.
 constexpr double kRefitSeconds = 0.19;
 constexpr double kRefitView = 0.1;
-constexpr double kStaleSeconds = 1.5;
+constexpr double kStaleSeconds = 0.95;
 constexpr double kUnconfirmedStaleSeconds = 0.5;
 /// The evidence that confirms an object, and the share of outliers that does not. A class that is often hidden gets
 /// lower scores and looser boxes.

@@ -266,6 +266,7 @@ void ObjectTracker::end_tracks() {
   parts_->join_tracks();
   parts_->close_tracks(true);
   parts_->path_slip.clear();
+  parts_->last_detected.reset();
   parts_->scale_gate = {};
 }
 

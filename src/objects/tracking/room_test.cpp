@@ -204,11 +204,17 @@ TEST(Surroundings, HideTheEdgesThatLieBehindThem) {
 }
 
 TEST(ObjectMap, KeepsASmallThingInsideALargeOnesBox) {
-  Object couch{.id = 1, .class_name = "couch", .size = {0.9, 1.9, 0.85}};
   ObjectMap map;
-  EXPECT_TRUE(map.insert(couch));
-  EXPECT_TRUE(map.insert({.id = 2, .class_name = "book", .size = {0.2, 0.15, 0.03}}));
-  EXPECT_FALSE(map.insert({.id = 3, .class_name = "bed", .size = {1, 2, 0.7}}));
+  const auto insert = [&](std::int64_t id, const char* name, const Vector3& size) {
+    Object object;
+    object.id = id;
+    object.class_name = name;
+    object.size = size;
+    return map.insert(object);
+  };
+  EXPECT_TRUE(insert(1, "couch", {0.9, 1.9, 0.85}));
+  EXPECT_TRUE(insert(2, "book", {0.2, 0.15, 0.03}));
+  EXPECT_FALSE(insert(3, "bed", {1, 2, 0.7}));
 }
 
 TEST(FeatureRanger, PlacesStillPointsOnceThereIsParallax) {
