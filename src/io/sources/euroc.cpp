@@ -98,7 +98,7 @@ void open_euroc(const std::filesystem::path& root, const RecordingOptions& optio
   sources.frames_name = (camera / "data.csv").string();
   if (options.poses.empty() || is_folder(camera / "data") || has_features_instead(camera))
     sources.frames = open_euroc_frames(camera, warnings);
-  if (wants_other_cameras(options)) add_other_euroc_cameras(root, options, warnings, sources);
+  if (sources.frames && wants_other_cameras(options)) add_other_euroc_cameras(root, options, warnings, sources);
   if (wants_own_imu(options)) {
     sources.imu_name = (root / "imu0/data.csv").string();
     sources.imu = open_imu_csv(sources.imu_name, warnings);

@@ -64,7 +64,7 @@ void add_other_camera(int number, const std::function<void(CameraSource&)>& open
                       Sources& sources, bool named = false);
 
 /// Whether the cameras after the first are to be looked for.
-inline bool wants_other_cameras(const RecordingOptions& options) { return !options.camera && options.poses.empty(); }
+inline bool wants_other_cameras(const RecordingOptions& options) { return !options.camera; }
 
 /// Whether the input's own IMU stream is needed.
 inline bool wants_own_imu(const RecordingOptions& options) { return options.poses.empty() && options.imu.empty(); }
