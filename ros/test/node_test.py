@@ -20,10 +20,11 @@ import rosgraph
 import rospy
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Vector3
 from nav_msgs.msg import Odometry, Path as PathMessage
 from orcvio_testing import BUILD, MH01, PROJECT, evaluate, needs_mh01, scratch_folder, simulate
-from sensor_msgs.msg import Image, Imu, PointCloud2
-from std_msgs.msg import String
+from sensor_msgs.msg import CameraInfo, Image, Imu, PointCloud2
+from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
@@ -58,7 +59,9 @@ def setUpModule() -> None:
     os.environ.pop("ROS_HOSTNAME", None)
     os.environ.update(ROS_MASTER_URI=f"http://127.0.0.1:{port}", ROS_IP="127.0.0.1", ROS_HOME=str(scratch_folder()))
     sys.path.extend(str(folder) for folder in DEVEL.glob("lib/python3*/*-packages"))
-    unittest.enterModuleContext(started("rosmaster", "--core", "-p", port))
+    master = started("rosmaster", "--core", "-p", port)
+    master.__enter__()
+    unittest.addModuleCleanup(master.__exit__, None, None, None)
     wait_until(rosgraph.is_master_online)
     rospy.set_param("/run_id", "test")
     rospy.init_node("player", disable_signals=True, disable_rosout=True)
@@ -71,7 +74,7 @@ def stamped(message: Any, stamp: int) -> Any:
 
 
 def imu_message(sample: orcvio.ImuSample) -> Imu:
-    message = Imu()
+    message = Imu(header=Header(frame_id="imu_link"))
     message.angular_velocity.x, message.angular_velocity.y, message.angular_velocity.z = sample.angular_velocity
     force = message.linear_acceleration
     force.x, force.y, force.z = sample.specific_force
@@ -82,7 +85,15 @@ def image_message(image: Any, stamp: int) -> Image:
     # Grey frames go as a 10-bit camera sends them.
     pixels = image.astype("<u2") * 4 if image.ndim == 2 else image[:, :, ::-1]
     return stamped(Image(height=len(pixels), width=len(pixels[0]), encoding="mono16" if pixels.ndim == 2 else "rgb8",
-                         step=pixels[0].nbytes, data=pixels.tobytes()), stamp)
+                         step=pixels[0].nbytes, data=pixels.tobytes(), header=Header(frame_id="/lens")), stamp)
+
+
+def transform_message(parent: str, child: str, pose: Any) -> TransformStamped:
+    # The quaternion is the eigenvector of this matrix's largest eigenvalue (Bar-Itzhack, 2000).
+    turn, trace = pose[:3, :3], np.trace(pose[:3, :3])
+    axis = (turn - turn.T)[[2, 0, 1], [1, 2, 0]]
+    quaternion = np.linalg.eigh(np.block([[turn + turn.T - trace * np.eye(3), axis[:, None]], [axis, trace]]))[1][:, -1]
+    return TransformStamped(Header(frame_id=parent), child, Transform(Vector3(*pose[:3, 3]), Quaternion(*quaternion)))
 
 
 def write_odometry(messages: list[Odometry], path: Path) -> None:
@@ -106,6 +117,13 @@ class Player:
                        *(rospy.Subscriber(topic, kind, self.heard[topic].append) for topic, kind in OUTPUTS.items())]
         wait_until(lambda: all(topic.get_num_connections() for topic in self.topics))
 
+    def later_diagnosis(self) -> list[tuple[str, str]]:
+        """The values of one that is made at least a second from now."""
+        diagnoses = self.heard["/diagnostics"]
+        diagnoses.clear()
+        wait_until(lambda: len(diagnoses) > 1)
+        return [(pair.key, pair.value) for pair in diagnoses[-1].status[0].values]
+
     def play(self, recording: orcvio.Recording, frames: int = 10**6) -> str:
         """Sends the detections two frames late. Returns the last status."""
         samples: deque[orcvio.ImuSample] = deque()
@@ -127,7 +145,7 @@ class Player:
 
 class NodeTest(unittest.TestCase):
     @contextmanager
-    def launch(self, calibration: Path, out: Path, *arguments: str) -> Iterator[Player]:
+    def launch(self, calibration: Path | str, out: Path, *arguments: str) -> Iterator[Player]:
         with started(DEVEL / "env.sh", "roslaunch", "--skip-log-check", "orcvio_ros", "orcvio.launch",
                      f"calibration:={calibration}", f"out:={out}", *arguments):
             player = Player()
@@ -196,6 +214,37 @@ class NodeTest(unittest.TestCase):
         self.assertEqual((len(statuses), statuses[-1]), (len(steps), "tracking"))
         self.assertTrue(player.statuses.empty())
 
+    def test_follows_the_base_with_a_calibration_from_camera_info_and_tf(self) -> None:
+        lab = simulate("lab", "--lens", "radtan", "--duration", 4)
+        truth = orcvio.Recording(lab)
+        lens = truth.calibration().lens
+        (fx, fy), (cx, cy) = lens.focal_length, lens.principal_point
+        base_from_imu = np.array([[0, -1, 0, 0.3], [1, 0, 0, -0.2], [0, 0, 1, 0.5], [0, 0, 0, 1]])
+        with self.launch("", scratch_folder(), f"imu_calibration:={lab}", "base_frame:=base_link",
+                         "publish_map_tf:=false") as player:
+            first = next(iter(orcvio.Recording(lab)))
+            player.imu.publish(imu_message(first.imu[0]))
+            player.image.publish(image_message(first.frame.image, first.frame.stamp))
+            self.assertIn(("silent topic", "/cam0/camera_info"), player.later_diagnosis())
+            info = rospy.Publisher("/cam0/camera_info", CameraInfo, queue_size=1, latch=True)
+            fixed = rospy.Publisher("/tf_static", TFMessage, queue_size=1, latch=True)
+            player.topics += [info, fixed]
+            info.publish(width=lens.width, height=lens.height, distortion_model="plumb_bob", D=lens.coefficients,
+                         K=[fx, 0, cx, 0, fy, cy, 0, 0, 1])
+            fixed.publish([transform_message("base_link", "imu_link", base_from_imu),
+                           transform_message("imu_link", "lens", truth.calibration().imu_from_camera)])
+            wait_until(lambda: info.get_num_connections() and fixed.get_num_connections())
+            self.assertNotIn(("silent topic", "/cam0/camera_info"), player.later_diagnosis())
+            self.assertEqual(player.play(orcvio.Recording(lab)), "tracking")
+        edges = {(edge.header.frame_id, edge.child_frame_id) for tf in player.heard["/tf"] for edge in tf.transforms}
+        self.assertEqual(edges, {("odom", "base_link")})
+        write_odometry(player.heard["/orcvio/odometry"], lab / "base.tum")
+        stamps, poses = orcvio.read_trajectory(lab / "base.tum")
+        true_from, true_to = (truth.true_state(stamps[i]).world_from_imu @ np.linalg.inv(base_from_imu)
+                              for i in (30, -1))
+        np.testing.assert_allclose(poses[0][:3, 3], 0, atol=0.05)
+        np.testing.assert_allclose(np.linalg.inv(poses[30]) @ poses[-1], np.linalg.inv(true_from) @ true_to, atol=0.1)
+
     def test_saves_its_map_and_is_located_in_it_later(self) -> None:
         first, later = (simulate("lab", "--frame-rate", 10, "--duration", 6, "--world-seed", 1, *arguments)
                         for arguments in ((), ("--seed", 2, "--start", 2)))
@@ -235,6 +284,8 @@ class NodeTest(unittest.TestCase):
         displays = yaml.safe_load((PROJECT / "ros/rviz/orcvio.rviz").read_text())["Visualization Manager"]["Displays"]
         topics = {value for display in displays for key, value in display.items() if key.endswith("Topic")}
         self.assertTrue(topics and topics <= set(OUTPUTS), topics)
+        displays = yaml.safe_load((PROJECT / "ros2/rviz/orcvio.rviz").read_text())["Visualization Manager"]["Displays"]
+        self.assertEqual({display["Topic"]["Value"] for display in displays if "Topic" in display}, topics)
 
 
 if __name__ == "__main__":

@@ -98,7 +98,8 @@ void ObjectStage::advance(bool everything) {
     if (!frame.features.empty()) ranger_.follow(frame.stamp, frame.features);
     DetectedView view{frame.stamp, *pose, std::move(frame.detections)};
     if (!view.detections.empty()) {
-      handed_on_.push_back({frame.stamp, {}, view.detections, view.carried = frame.carried});
+      view.carried = frame.carried;
+      handed_on_.push_back({frame.stamp, {}, view.detections, view.carried});
       view.shutter = shutter_at(trajectory_.poses(), frame.stamp);
       view.points = triangulate_matches(rig_, view.shutter.motion, frame.matches);
       if (!frame.features.empty()) view.tracked_points = ranger_.points(rig_.front().lens, trajectory_.poses());
