@@ -126,7 +126,7 @@ TEST_F(Ros2Node, IsAccurateOnRealFrames) {
 
 TEST_F(Ros2Node, PublishesEverythingSurvivesABadImageSavesAndResets) {
   simulate("6");
-  start({"calibration:=" + lab, "out:=" + out, "labels:=[toaster, chair]", "options.map.refine:=true"});
+  start({"calibration:=" + lab, "out:=" + out, "labels:=[unknown, chair]", "options.map.refine:=true"});
   const auto boxes = player.advertise<vision_msgs::msg::Detection2DArray>("/detections");
   connect();
   image->publish(msg::Image().set__height(400).set__width(640).set__encoding("mono8").set__step(640));
