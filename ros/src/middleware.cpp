@@ -26,7 +26,7 @@ void Middleware::each_second(std::function<void()> act) {
 
 void Middleware::listen_to_transforms() {
   transforms_.clear();
-  if (!listener_) listener_.emplace(transforms_, /*spin_thread=*/false);
+  if (!listener_) listener_ = std::make_unique<tf2_ros::TransformListener>(transforms_, /*spin_thread=*/false);
 }
 
 std::optional<orcvio::Pose> Middleware::look_up(const std::string& target, const std::string& source,

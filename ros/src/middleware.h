@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <memory>
 #include <optional>
 
 #include "message_types.h"
@@ -69,7 +70,7 @@ class Middleware {
   std::vector<ros::ServiceServer> services_;
   ros::WallTimer timer_;
   tf2::BufferCore transforms_;
-  std::optional<tf2_ros::TransformListener> listener_;
+  std::unique_ptr<tf2_ros::TransformListener> listener_;
 };
 
 }  // namespace orcvio_ros
