@@ -4,23 +4,23 @@
 classes:
   - name: car
     labels: [car]
-    size: [3.89, 1.62, 1.52]  # The mean of KITTI's 888 cars in the keypoint network's data.
+    size: [3.88, 1.63, 1.53]  # The mean of KITTI's labelled cars.
     size_spread: [0.1, 0.06, 0.08]
     outline: 1.2
     lines_up: 0.6
     keypoints:
-      windscreen_top_left: [0.25, 0.58, 0.59]
-      windscreen_top_right: [0.25, -0.58, 0.59]
-      rear_window_top_left: [-1.57, 0.49, 0.59]
-      rear_window_top_right: [-1.57, -0.49, 0.59]
-      headlight_left: [1.99, 0.59, -0.05]
-      headlight_right: [1.99, -0.59, -0.05]
-      boot_left: [-1.96, 0.71, 0.17]
-      boot_right: [-1.96, -0.71, 0.17]
-      front_wheel_left: [1.29, 0.82, -0.43]
-      front_wheel_right: [1.29, -0.82, -0.43]
-      rear_wheel_left: [-1.36, 0.82, -0.43]
-      rear_wheel_right: [-1.36, -0.82, -0.43]
+      windscreen_top_left: [0.249, 0.584, 0.594]
+      windscreen_top_right: [0.249, -0.584, 0.594]
+      rear_window_top_left: [-1.566, 0.493, 0.594]
+      rear_window_top_right: [-1.566, -0.493, 0.594]
+      headlight_left: [1.985, 0.594, -0.050]
+      headlight_right: [1.985, -0.594, -0.050]
+      boot_left: [-1.955, 0.714, 0.171]
+      boot_right: [-1.955, -0.714, 0.171]
+      front_wheel_left: [1.287, 0.825, -0.433]
+      front_wheel_right: [1.287, -0.825, -0.433]
+      rear_wheel_left: [-1.357, 0.825, -0.433]
+      rear_wheel_right: [-1.357, -0.825, -0.433]
   - name: door  # With its frame; x points out of the side that is seen.
     labels: [door]
     size: [0.2, 1.1, 2.15]

@@ -27,7 +27,10 @@ std::vector<std::uint64_t> cells_under(const Object& object) {
   return cells_around(object.world_from_object.translation(), footprint_radius(object));
 }
 
-double position_doubt(const Object& object) { return object.covariance.topLeftCorner<3, 3>().trace(); }
+/// A few boxes from close by can claim a small covariance and be far off, so the number of boxes counts too.
+double position_doubt(const Object& object) {
+  return object.covariance.topLeftCorner<3, 3>().trace() / std::max(1, object.observations);
+}
 
 double support_of(const Object& object) { return object.confidence * object.observations; }
 

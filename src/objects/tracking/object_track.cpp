@@ -25,11 +25,12 @@ constexpr double kRefitView = 0.1;
 constexpr double kStaleSeconds = 0.95;
 constexpr double kUnconfirmedStaleSeconds = 0.5;
 /// The evidence that confirms an object, and the share of outliers that does not. A class that is often hidden gets
-/// lower scores and looser boxes.
+/// lower scores and looser boxes. With ample evidence an object is there, and its outliers are rather the poses' fault.
 constexpr double kLeastEvidence = 2.5;
 constexpr double kLeastHiddenEvidence = 2;
+constexpr double kAmpleEvidence = 25;
 constexpr double kMostOutliers = 0.35;
-constexpr double kMostHiddenOutliers = 0.5;
+constexpr double kMostLenientOutliers = 0.5;
 /// An object whose place is less certain than this share of its longest side is not yet on the map.
 constexpr double kVaguestPlace = 0.4;
 /// The baseline over the range that places an object whose box does not tell its range.
@@ -117,7 +118,8 @@ bool ObjectTrack::is_placed() const {
   const bool ranged =
       (type_->gives_scale && fit_.hidden_share < kMostHiddenForScale) || parallax() > kLeastPlacingParallax ||
       std::ranges::any_of(sightings_, [](const Sighting& one) { return one.depth && one.depth->stereo; });
-  return ranged && fit_.outlier_share < (type_->hidden > 0 ? kMostHiddenOutliers : kMostOutliers) &&
+  const bool lenient = type_->hidden > 0 || evidence_ > kAmpleEvidence;
+  return ranged && fit_.outlier_share < (lenient ? kMostLenientOutliers : kMostOutliers) &&
          size_chi_square(*type_, fit_.instance) < 4 * kUnusualSize && doubt < square(kVaguestPlace * side);
 }
 

@@ -247,6 +247,11 @@ TEST(ObjectMap, KeepsTheBetterKnownOfTwoInOnePlace) {
   EXPECT_EQ(objects[0].id, 1);
   EXPECT_EQ(objects[0].world_from_object(0, 3), 8.5);
   EXPECT_EQ(objects[0].observations, 20);
+
+  Object glimpse = car_at(4, 13.5, 0.8);
+  glimpse.observations = 3;
+  EXPECT_FALSE(map.insert(glimpse));
+  EXPECT_EQ(map.objects()[1].world_from_object(0, 3), 12.5);
 }
 
 }  // namespace
