@@ -1,6 +1,7 @@
 #include "orcvio/live.h"
 
 #include <set>
+#include <shared_mutex>
 #include <thread>
 
 #include "bindings.h"
@@ -57,10 +58,24 @@ class Live : public std::enable_shared_from_this<Live> {
     if (live_) live_->add_detections(frame_stamp, std::move(detections));
   }
 
+  py::object inspect(const py::function& read) {
+    check_running();
+    const LiveEstimator& live = *live_;
+    const std::shared_lock lock(inspections_);
+    py::object result;
+    {
+      const py::gil_scoped_release release;
+      live.inspect([&](const Estimator& estimator) {
+        const py::gil_scoped_acquire acquire;
+        lend(estimator, [&](const py::object& view) { result = read(view); });
+      });
+    }
+    return result;
+  }
+
   [[nodiscard]] std::int64_t dropped_frames() const { return live_ ? live_->dropped_frames() : dropped_frames_; }
 
   py::object finish(const py::object& on_progress) {
-    if (!live_) throw std::runtime_error("the live estimator has ended already");
     end([&](LiveEstimator& live) {
       finish_with_progress(
           [&](const ProgressCallback& report) {
@@ -85,17 +100,33 @@ class Live : public std::enable_shared_from_this<Live> {
     return *all;
   }
 
+  void check_running() const {
+    if (!live_) throw std::runtime_error("the live estimator has ended already");
+    if (borrower_ == std::this_thread::get_id()) {
+      throw std::runtime_error("a callback cannot end its own estimator, or inspect it");
+    }
+  }
+
+  /// The view lasts for the callback, even if that keeps it.
+  void lend(const Estimator& estimator, const std::function<void(const py::object&)>& callback) {
+    const py::object view = py::cast(std::make_unique<Guarded<EstimatorView>>(std::cref(estimator)));
+    const auto take_back = [this](Guarded<EstimatorView>* lent) {
+      borrower_ = {};
+      lent->take("this view of the estimator was valid only during its callback");
+    };
+    const std::unique_ptr<Guarded<EstimatorView>, decltype(take_back)> loan(view.cast<Guarded<EstimatorView>*>(),
+                                                                            take_back);
+    borrower_ = std::this_thread::get_id();
+    callback(view);
+  }
+
   void announce(const Estimate& estimate, const Estimator& estimator) {
     const py::gil_scoped_acquire acquire;
-    const py::object view = py::cast(std::make_unique<Guarded<EstimatorView>>(std::cref(estimator)));
-    announcing_ = std::this_thread::get_id();
     try {
-      on_frame_(Estimate(estimate), view);
+      lend(estimator, [&](const py::object& view) { on_frame_(Estimate(estimate), view); });
     } catch (const py::error_already_set&) {
       if (!failure_) failure_ = std::current_exception();
     }
-    announcing_ = {};
-    view.cast<Guarded<EstimatorView>&>().take("this view of the estimator was valid only during on_frame");
   }
 
   void raise_failure() {
@@ -104,7 +135,7 @@ class Live : public std::enable_shared_from_this<Live> {
 
   /// Turns further input away, does the last work, and stops the threads whatever comes of that.
   void end(const std::function<void(LiveEstimator&)>& last_work) {
-    if (announcing_ == std::this_thread::get_id()) throw std::runtime_error("on_frame cannot end its own estimator");
+    check_running();
     const std::shared_ptr<Live> self = shared_from_this();
     running().erase(self);
     dropped_frames_ = live_->dropped_frames();
@@ -116,6 +147,10 @@ class Live : public std::enable_shared_from_this<Live> {
       forget_callback();
     };
     const std::unique_ptr<LiveEstimator, decltype(stop)> live(live_.release(), stop);
+    {
+      const py::gil_scoped_release release;
+      const std::scoped_lock after(inspections_);
+    }
     last_work(*live);
     dropped_frames_ = live->dropped_frames();
   }
@@ -133,7 +168,8 @@ class Live : public std::enable_shared_from_this<Live> {
   std::unique_ptr<LiveEstimator> live_;
   py::object estimator_;
   py::function on_frame_;
-  std::thread::id announcing_;
+  std::thread::id borrower_;       ///< The thread that is in a callback.
+  std::shared_mutex inspections_;  ///< The end waits for those that have begun.
   std::exception_ptr failure_;
   std::int64_t dropped_frames_ = 0;
 };
@@ -147,6 +183,7 @@ void bind_live_estimator(py::module_& module) {
       .def("add_frame", &Live::add_frame, "frame"_a)
       .def("add_view", &Live::add_view, "camera"_a, "stamp"_a, "view"_a)
       .def("add_detections", &Live::add_detections, "frame_stamp"_a, "detections"_a)
+      .def("inspect", &Live::inspect, "read"_a)
       .def("dropped_frames", &Live::dropped_frames)
       .def("finish", &Live::finish, "on_progress"_a = py::none())
       .def("close", &Live::close)

@@ -1,6 +1,6 @@
 import os
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,7 @@ _Path: TypeAlias = str | os.PathLike[str]
 _Array: TypeAlias = NDArray[np.float64]
 _Image: TypeAlias = NDArray[np.uint8]
 _Trajectory: TypeAlias = tuple[NDArray[np.int64], _Array]
+_Result = TypeVar("_Result")
 
 __version__: str
 
@@ -252,6 +253,8 @@ class LiveEstimator:
         """The same for a rig whose cameras each have a callback. Views within 3 ms of each other make a frame."""
     def add_detections(self, frame_stamp: int, detections: Sequence[Detection]) -> None:
         """They may come before their frame, or up to half a second after it."""
+    def inspect(self, read: Callable[[EstimatorView], _Result]) -> _Result:
+        """Calls `read` on this thread between two frames, as for saving the map. Not for use in `on_frame`."""
     def dropped_frames(self) -> int: ...
     def finish(self, on_progress: Callable[[float], bool | None] | None = ...) -> Estimator:
         """Processes what waits, finishes the estimator, and gives it back."""

@@ -51,6 +51,8 @@ class LiveTest(unittest.TestCase):
                         poses[estimate.stamp] = estimate.world_from_imu
                 self.assertEqual(lengths.get(timeout=PATIENCE), count)
                 live.add_detections(step.frame.stamp, step.detections)
+            self.assertEqual(live.inspect(lambda view: len(view.trajectory()[0])), count)
+            self.assertRaisesRegex(RuntimeError, "cannot end its own", live.inspect, lambda view: live.close())
             self.assertIs(live.finish(), estimator)
         errors = [np.abs(pose - truth[stamp]).max() for stamp, pose in poses.items() if stamp in truth]
         self.assertTrue(len(poses) > 700 and len(errors) > 70 and max(errors) < 0.15, (len(poses), errors))
@@ -74,7 +76,7 @@ class LiveTest(unittest.TestCase):
         live.finish()
         self.assertEqual([estimate.stamp // MILLISECOND for estimate, _ in seen], [50, 400, 450, 500])
         self.assertEqual(live.dropped_frames(), 6)
-        self.assertRaisesRegex(RuntimeError, "only during on_frame", seen[0][1].objects)
+        self.assertRaisesRegex(RuntimeError, "only during its callback", seen[0][1].objects)
 
     def test_the_callbacks_exception_reaches_the_next_call_or_is_printed_at_the_end(self) -> None:
         called = threading.Semaphore(0)
