@@ -2,14 +2,14 @@
 
 find_program(ORCVIO_NODE NAMES node nodejs)
 find_program(ORCVIO_NPM npm)
-set(node_version 0)
 if(ORCVIO_VIEWER AND ORCVIO_NODE AND ORCVIO_NPM)
   execute_process(COMMAND ${ORCVIO_NODE} --print process.versions.node OUTPUT_VARIABLE node_version ERROR_QUIET)
+  execute_process(COMMAND ${ORCVIO_NPM} --version OUTPUT_VARIABLE npm_version ERROR_QUIET)
 endif()
-if(NOT node_version VERSION_GREATER_EQUAL 12.22)
+if(NOT ("${node_version}" VERSION_GREATER_EQUAL 12.22 AND "${npm_version}" VERSION_GREATER_EQUAL 7))
   if(ORCVIO_VIEWER)
-    message(WARNING "Without npm and Node.js 12.22 or newer, report.html will only say that its page is missing. "
-      "Nothing else needs them.")
+    message(WARNING "Without Node.js 12.22 and npm 7 or newer, report.html will only say that its page is "
+      "missing. Nothing else needs them.")
   endif()
   add_custom_target(orcvio_viewer)
   set(viewer_page ${CMAKE_CURRENT_SOURCE_DIR}/missing.html PARENT_SCOPE)
