@@ -119,8 +119,10 @@ TEST(Odometry, TakesBackThePushTowardsALargerScale) {
     plain += speed_error(false) / kRuns;
     debiased += speed_error(true) / kRuns;
   }
-  EXPECT_GT(plain, 0.015);
-  EXPECT_LT(std::abs(debiased), 0.015);
+  // The runs scatter by 2 %, so a mean of four is good to 1 %. The two errors of one run share nearly all of that.
+  EXPECT_GT(plain, 0);
+  EXPECT_GT(plain - debiased, 0.02);
+  EXPECT_LT(std::abs(debiased), 0.025);
 }
 
 TEST(Odometry, SaysThatItDoesNotKnowTheScaleWhileItCruises) {
