@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <new>
 #include <vector>
 
 #undef HWY_TARGET_INCLUDE
@@ -52,8 +53,7 @@ class PackedColumns {
  public:
   static constexpr int kMost = 64;
 
-  explicit PackedColumns(int rows)
-      : rows_(rows), numbers_(hwy::AllocateAligned<double>(rows * kMost + 1)), filled_(rows / kTile) {}
+  explicit PackedColumns(int rows) : rows_(rows), numbers_(storage(rows * kMost + 1)), filled_(rows / kTile) {}
 
   [[nodiscard]] bool full() const { return count_ == kMost; }
   void clear() {
@@ -95,11 +95,23 @@ class PackedColumns {
   }
 
  private:
-  [[nodiscard]] double* tile(int row) const { return numbers_.get() + row / kTile * kTile * kMost + row % kTile; }
+  /// A thread has one of these at a time, and would otherwise fault in fresh pages for each.
+  static double* storage(int count) {
+    thread_local hwy::AlignedFreeUniquePtr<double[]> numbers;
+    thread_local int capacity = 0;
+    if (count > capacity) {
+      numbers = hwy::AllocateAligned<double>(count);
+      capacity = numbers ? count : 0;
+    }
+    if (!numbers) throw std::bad_alloc();
+    return numbers.get();
+  }
+
+  [[nodiscard]] double* tile(int row) const { return numbers_ + row / kTile * kTile * kMost + row % kTile; }
 
   int rows_;
   int count_ = 0;
-  hwy::AlignedFreeUniquePtr<double[]> numbers_;
+  double* numbers_;
   std::vector<std::uint64_t> filled_;  ///< For each tile, a bit for each column.
 };
 

@@ -64,8 +64,12 @@ std::optional<PatchTemplate> PatchTemplate::create(const GreyView& image, const 
 }
 
 std::optional<Vector2> PatchTemplate::locate(const GreyView& image, const Vector2& guess) {
-  constexpr int kIterations = 6;
   constexpr float kSettled = 0.03;
+  return align(image, guess, kSettled);
+}
+
+std::optional<Vector2> PatchTemplate::align(const GreyView& image, const Vector2& guess, float settled) {
+  constexpr int kIterations = 6;
   constexpr float kLeastCorrelation = 0.75;
   constexpr float kFarthest = 3;
   TemplatePixels patch;
@@ -80,7 +84,7 @@ std::optional<Vector2> PatchTemplate::locate(const GreyView& image, const Vector
     const Eigen::Matrix2f stretch = Eigen::Matrix2f::Identity() + step.tail<4>().reshaped(2, 2);
     warp.leftCols<2>() = warp.leftCols<2>() * stretch.inverse();
     warp.col(2) -= warp.leftCols<2>() * step.head<2>();
-    if (step.head<2>().squaredNorm() + 4 * step.tail<4>().squaredNorm() < kSettled * kSettled) break;
+    if (step.head<2>().squaredNorm() + 4 * step.tail<4>().squaredNorm() < settled * settled) break;
   }
   const Vector2 pixel = (warp * offset_.homogeneous()).cast<double>();
   if (correlation_ < kLeastCorrelation || !((pixel - guess).norm() < kFarthest)) return std::nullopt;
@@ -92,9 +96,11 @@ std::optional<Vector2> PatchTemplate::locate_in_other(const GreyView& image, con
                                                       Eigen::Matrix2f& stretch) const {
   // A match that is much poorer than this camera's own is of something else, or straddles an edge in depth.
   constexpr float kMostLoss = 0.2;
+  // It begins from the last frame's disparity and warp, so the steps after one this short add up to far less.
+  constexpr float kSettled = 0.15;
   PatchTemplate other = *this;
   other.shape_ = stretch * shape_;
-  std::optional<Vector2> pixel = other.locate(image, guess);
+  std::optional<Vector2> pixel = other.align(image, guess, kSettled);
   if (!pixel || other.correlation_ < correlation_ - kMostLoss) return std::nullopt;
   stretch = other.shape_ * shape_.inverse();
   return pixel;

@@ -33,6 +33,9 @@ class PatchTemplate {
   [[nodiscard]] bool worn() const;
 
  private:
+  /// Gauss-Newton, until a step is shorter than `settled` pixels.
+  std::optional<Vector2> align(const GreyView& image, const Vector2& guess, float settled);
+
   std::array<std::uint8_t, (kTemplatePatch + 2) * (kTemplatePatch + 2)> pixels_{};
   Eigen::Matrix<float, 6, 6> inverse_hessian_;
   Eigen::Vector2f offset_;  ///< Of the feature from the patch's centre.
