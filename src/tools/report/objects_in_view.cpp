@@ -20,11 +20,14 @@ std::optional<ObjectInView> project_box(const Object& object, const Lens& lens, 
   return view;
 }
 
-/// Intersection over union, within the image.
-double overlap_with(const Box& box, const ObjectInView& view, const Lens& lens) {
+/// Intersection over union, within the image. A box with the object's own label may lack its foot, as a chair's does
+/// behind a table.
+double overlap_with(const Detection& detection, const ObjectInView& view, const Lens& lens) {
+  const Box& box = detection.box;
+  const double lowest = detection.label == view.object->class_name ? box.bottom : lens.height - 1;
   Eigen::AlignedBox2d hull;
   for (const Vector2& corner : view.corners) hull.extend(corner);
-  hull.clamp(Eigen::AlignedBox2d(Vector2::Zero(), Vector2(lens.width - 1, lens.height - 1)));
+  hull.clamp(Eigen::AlignedBox2d(Vector2::Zero(), Vector2(lens.width - 1, lowest)));
   const Eigen::AlignedBox2d detected(Vector2(box.left, box.top), Vector2(box.right, box.bottom));
   const Eigen::AlignedBox2d shared = hull.intersection(detected);
   return shared.isEmpty() ? 0 : shared.volume() / (hull.volume() + detected.volume() - shared.volume());
@@ -46,7 +49,7 @@ std::vector<std::optional<ObjectInView>> objects_in_view(std::span<const Detecti
     std::size_t best = 0;
     double best_overlap = 0;
     for (std::size_t i = 0; i < detections.size(); ++i) {
-      const double overlap = overlap_with(detections[i].box, *view, lens);
+      const double overlap = overlap_with(detections[i], *view, lens);
       if (overlap > std::max(best_overlap, overlaps[i])) std::tie(best, best_overlap) = std::pair(i, overlap);
     }
     if (best_overlap == 0) continue;

@@ -94,6 +94,18 @@ TEST(ObjectsInView, GivesEachBoxTheObjectThatFillsIt) {
   EXPECT_NEAR(views[1]->corners[0].x(), 75, 1e-9);
 }
 
+TEST(ObjectsInView, FindsAChairByItsBack) {
+  const Lens lens{.width = 200, .height = 200, .focal_length = {100, 100}, .principal_point = {100, 100}};
+  Object chair;
+  chair.class_name = "chair";
+  chair.size = {2, 2, 2};
+  chair.world_from_object.translation().z() = 5;
+  for (const char* label : {"chair", "book"}) {
+    const std::vector<Detection> top_fifth = {{label, 1, {75, 75, 125, 85}}};
+    EXPECT_EQ(objects_in_view(top_fifth, {&chair, 1}, lens, {})[0].has_value(), label == chair.class_name);
+  }
+}
+
 TEST(AviWriter, GoesOnInFurtherSegments) {
   const testing::ScratchFolder folder;
   StagedFiles files;
