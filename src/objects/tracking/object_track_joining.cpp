@@ -53,7 +53,8 @@ std::vector<Sighting> sightings_of_both(const ObjectTrack& lead, const ObjectTra
     }
   }
   std::ranges::stable_sort(all, {}, &Sighting::stamp);
-  all.erase(std::ranges::unique(all, {}, &Sighting::stamp).begin(), all.end());
+  const auto same_frame = [](const Sighting& a, const Sighting& b) { return a.stamp == b.stamp; };
+  all.erase(std::unique(all.begin(), all.end(), same_frame), all.end());
   return all;
 }
 
