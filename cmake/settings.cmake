@@ -35,6 +35,10 @@ if(ORCVIO_SANITIZE)
   set(pointer_checks alignment,null,object-size,pointer-overflow,vptr)
   add_compile_options("$<$<NOT:$<STREQUAL:$<TARGET_PROPERTY:NAME>,orcvio_io>>:-fno-sanitize=${pointer_checks}>")
   add_link_options(-fsanitize=address,undefined)
+  # Under ASan, Eigen aligns its memory by hand, which Ceres was not built for. Neither may get the other's allocator, so
+  # the shared Ceres goes ahead of the static one that its package names.
+  add_link_options(LINKER:--push-state,--no-as-needed,-lceres,--pop-state
+    LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/private_eigen.map)
 endif()
 add_link_options(LINKER:--as-needed)
 
